@@ -47,6 +47,7 @@ mod quasi;
 mod real;
 mod rule;
 mod samples;
+mod side;
 mod spline;
 mod sum;
 mod tolerance;

@@ -53,6 +53,16 @@ pub(crate) fn is_narrow<T: Real>() -> bool {
     T::epsilon() > T::of(f64::EPSILON)
 }
 
+/// 2 − φ. A point at this share of a range is as far as can be from the round numbers at which
+/// formulas are special.
+pub(crate) const GOLDEN_SHARE: f64 = 0.381_966_011_250_105;
+
+/// `count` roundings of a number of size 1.
+#[inline(always)]
+pub(crate) fn epsilons<T: Real>(count: f64) -> T {
+    T::of(count) * T::epsilon()
+}
+
 /// About the spacing of the type's numbers near `x`.
 #[inline(always)]
 pub(crate) fn ulp<T: Real>(x: T) -> T {

@@ -3,16 +3,18 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 
-use super::estimate::{Estimate, Tolerance};
-use super::kronrod::Row;
-use super::sampler::{Integrand, Sampler, Store};
-use super::weight::Substitution;
-use super::{Value, Weight, problem};
+use super::control::{Estimate, Goal, Job};
+use super::sampling::{Cut, Integrand, Row, Sampler, Store, Substitution};
+use super::weight::Treatment;
+use super::{Value, Weight};
 use crate::error::{Error, Failure, Result, require_length, require_within};
 use crate::input::Sequence;
-use crate::real::{Order, Real};
+use crate::real::{GOLDEN_SHARE, Order, Real};
 use crate::sum::vectorized;
 use crate::tolerance::Tolerances;
+
+/// Enough for 20,000 periods of an oscillation, and spent in well under a second on a cheap formula.
+const DEFAULT_EVALUATIONS: usize = 1_000_000;
 
 /// An integral with an estimate of its error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,7 +105,7 @@ impl<T: Real> Integrator<T> {
     pub fn new() -> Self {
         Self {
             tolerances: Tolerances::new(),
-            max_evaluations: 1_000_000,
+            max_evaluations: DEFAULT_EVALUATIONS,
             break_points: Vec::new(),
             weight: None,
         }
@@ -191,7 +193,7 @@ impl<T: Real> Integrator<T> {
         a: T,
         b: T,
     ) -> Result<Integral<T, V>, TryError<E, T, V>> {
-        let tolerance = self.check(a, b).map_err(|cause| TryError::Integration(cause.into()))?;
+        let goal = self.check(a, b).map_err(|cause| TryError::Integration(cause.into()))?;
         let (mut value, mut evaluations) = match V::blank() {
             Some(blank) => (blank, 0),
             None => (f(inner_point(a, b)).map_err(TryError::Integrand)?, 1),
@@ -221,7 +223,7 @@ impl<T: Real> Integrator<T> {
             }
         };
         let mut best = None;
-        let outcome = self.solve::<V::Store>(&mut integrand, width, (a, b), tolerance, &mut best);
+        let outcome = self.solve::<V::Store>(&mut integrand, width, (a, b), goal, &mut best);
         if let Some(error) = stopped {
             return Err(TryError::Integrand(error));
         }
@@ -245,7 +247,7 @@ impl<T: Real> Integrator<T> {
     }
 
     #[inline]
-    fn check(&self, a: T, b: T) -> Result<Tolerance<T>> {
+    fn check(&self, a: T, b: T) -> Result<Goal<T>> {
         if a.is_nan() || b.is_nan() {
             return Err(Error::InvalidRange {
                 a: a.as_f64(),
@@ -256,61 +258,47 @@ impl<T: Real> Integrator<T> {
         self.break_points
             .iter()
             .try_for_each(|&x| require_within(x, (a.smaller(b), a.larger(b))))?;
-        let (relative, absolute) = self.tolerances.resolve()?;
-        Ok(Tolerance {
-            relative,
-            absolute,
-            of_mass: T::zero(),
-            has_floor: self.tolerances.are_default(),
-        })
+        let tolerance = self.tolerances.resolve()?;
+        Ok(Goal { tolerance, of_mass: T::zero(), has_floor: self.tolerances.are_default() })
     }
 
-    /// The integral from the lower limit to the upper.
-    #[inline]
+    /// The integral from the lower limit to the upper. Nothing from here on names the caller's closure.
+    #[inline(never)]
     fn solve<S: Store>(
         &self,
         f: &mut Integrand<'_, T>,
         width: usize,
         (a, b): (T, T),
-        tolerance: Tolerance<T>,
+        goal: Goal<T>,
         best: &mut Option<Estimate<T, S>>,
     ) -> Result<Estimate<T, S>> {
-        let (low, high) = (a.smaller(b), a.larger(b));
         if a == b || width == 0 {
-            return Ok(Estimate {
-                value: S::filled(T::zero(), width),
-                error: T::zero(),
-                tolerance: tolerance.absolute,
-                mass: T::zero(),
-            });
+            return Ok(Estimate::empty(width, goal));
         }
-        let aim = if tolerance.relative > T::zero() { tolerance.relative } else { T::epsilon() };
-        let (substitution, wave) =
-            self.weight.map_or(Ok((Substitution::None, None)), |weight| weight.prepare(a, b))?;
+        let (low, high, relative) = (a.smaller(b), a.larger(b), goal.tolerance.relative);
+        let aim = if relative > T::zero() { relative } else { T::epsilon() };
+        let Treatment { substitution, wave } =
+            self.weight.map_or(Ok(Treatment::NONE), |weight| weight.prepare(a, b))?;
         if self.break_points.is_empty() && matches!(substitution, Substitution::None) {
-            return problem::solve_plain(
-                &mut Sampler::new(f, width, wave, aim, self.max_evaluations),
-                (low, high),
-                tolerance,
-                best,
-            );
+            let mut sampler = Sampler::new(f, width, wave, aim, self.max_evaluations);
+            return Job { goal, hidden_mass: &T::zero, best }.solve_plain(&mut sampler, low, high);
         }
         let mut cuts: Vec<_> =
-            self.break_points.iter().chain([&low, &high]).map(|&x| (x, None)).collect();
+            self.break_points.iter().chain([&low, &high]).map(|&x| Cut::bare(x)).collect();
         substitution.map_cuts(&mut cuts);
-        problem::sort(&mut cuts);
+        Cut::sort(&mut cuts);
         let cancelled = Cell::new(T::zero());
         let mut substituted =
             |points: &[T], samples: &mut [T]| substitution.sample(f, points, samples, &cancelled);
         let mut sampler = Sampler::new(&mut substituted, width, wave, aim, self.max_evaluations);
-        problem::solve(&mut sampler, &cuts, None, tolerance, &|| cancelled.get(), best)
-            .map_err(|error| substitution.restate(error))
+        let mut job = Job { goal, hidden_mass: &|| cancelled.get(), best };
+        job.solve(&mut sampler, &cuts).map_err(|error| substitution.restate(error))
     }
 }
 
 /// A point at which to learn the shape of the values. It is unlikely to be a special one.
 fn inner_point<T: Real>(a: T, b: T) -> T {
-    let share = T::of(0.381_966_011_250_105);
+    let share = T::of(GOLDEN_SHARE);
     match (a.is_finite(), b.is_finite()) {
         (true, true) => {
             (a * (T::one() - share) + b * share).larger(a.smaller(b)).smaller(a.larger(b))

@@ -1,38 +1,33 @@
 //! Integrals to a tolerance.
 //!
-//! The range is cut into *panels*, each with a 21-point Gauss–Kronrod rule. A panel's error comes
-//! from the decay of its top coefficients, and from *witnesses*: earlier samples that its
-//! polynomial must explain. A panel that is not good enough is bisected, or cut at a feature that a
-//! *zoom* has located, or turned into a *tail*: slices that shrink geometrically toward a singular
-//! point, or grow toward infinity.
+//! Each stage uses only those above it. Its own `mod.rs` defines its words.
+//!
+//! | Stage | Takes | Gives |
+//! |---|---|---|
+//! | [`sampling`] | the caller's function and weight | values at a rule's nodes, or at single points |
+//! | [`panel`] | 21 values on an interval | its integral, an error, and the kind of any trouble |
+//! | [`locate`] | a troubled panel, or a range that looks empty | points to cut at |
+//! | [`tail`] | a singular point, or infinity | panels that approach it, and the integral beyond them |
+//! | [`control`] | cuts and a tolerance | the sum of all pieces, refined until it can be trusted |
+//!
+//! Two faces stand on `control`: [`integrator`] for callers, and `survey` for the equation solvers.
+//!
+//! The *mass* of a function is ∫|f|. A constant that is called *tuned* was chosen on the problems
+//! in `tests/catalogue`.
 
-mod driver;
-mod epsilon;
-mod estimate;
-mod filon;
-mod grain;
+mod control;
 mod integrator;
-mod kronrod;
-mod ladder;
-mod outlier;
+mod locate;
 mod panel;
-mod problem;
-mod refine;
-mod sampler;
-mod search;
-mod span;
-mod spectrum;
+mod sampling;
 #[cfg(feature = "equations")]
 mod survey;
 mod tail;
-mod taper;
 mod value;
 mod weight;
-mod witness;
-mod zoom;
 
 pub use integrator::{Integral, Integrator, TryError, integrate};
 #[cfg(feature = "equations")]
-pub(crate) use survey::{Effort, Stretch, survey};
+pub(crate) use survey::{Effort, Stretch, Survey, survey, survey_function};
 pub use value::Value;
 pub use weight::Weight;

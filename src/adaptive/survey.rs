@@ -3,15 +3,18 @@
 
 use num_complex::Complex;
 
-use super::driver::Driver;
-use super::estimate::Tolerance;
-use super::kronrod::NODES;
-use super::panel::Trouble;
-use super::sampler::{Many, One, Sampler, Store, size};
-use super::witness::Cut;
-use super::{problem, search};
+use super::control::{Driver, Goal, search_and_retry};
+use super::locate::Search;
+use super::panel::Panel;
+use super::sampling::{Cut, Kronrod, Many, NODES, One, Sampler, Store, size};
+use super::tail::Tail;
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar};
+use crate::tolerance::Tolerance;
+
+/// The error of a panel whose coefficients decay is that of a rule of degree 20. The solvers' rules
+/// have degree 31, and are taken to make this share of it. Tuned.
+const HIGH_ORDER_SHARE: f64 = 0.01;
 
 /// An interval on which the function is smooth, in x or in the logarithm of a distance.
 #[derive(Clone, Copy, Debug)]
@@ -34,13 +37,44 @@ impl<T: Real, V> Stretch<T, V> {
     }
 }
 
+impl<T: Real, V: Scalar<T>> Stretch<T, V> {
+    fn on_panel<S: Store>(panel: &Panel<T, S>, effort: Effort<T>) -> Self {
+        let (span, g) = (panel.span, &panel.samples[panel.worst]);
+        let largest =
+            || (0..NODES).fold(0, |best, i| if g[i].abs() > g[best].abs() { i } else { best });
+        Self {
+            low: span.low,
+            high: span.high,
+            origin: span.origin(),
+            value: scalar(&panel.value),
+            is_delicate: !panel.is_troubled() && panel.drifts_visibly(),
+            peak: if effort.pinpoints {
+                span.nodes(Kronrod::get())[largest()]
+            } else {
+                panel.center
+            },
+        }
+    }
+
+    fn on_tail<S: Store>(tail: &Tail<T, S>) -> Self {
+        let reached = tail.reached();
+        Self {
+            low: reached.smaller(tail.limit),
+            high: reached.larger(tail.limit),
+            origin: Some(tail.limit),
+            value: scalar(&tail.value),
+            is_delicate: size(&tail.value) > T::zero(),
+            peak: reached,
+        }
+    }
+}
+
 pub(crate) struct Survey<T, V> {
     /// In increasing order.
     pub stretches: Vec<Stretch<T, V>>,
     /// Jumps, kinks, singularities and narrow peaks that were located.
     pub features: Vec<T>,
     pub total: V,
-    /// The integral of the absolute value.
     pub mass: T,
     /// The error of a rule that is of high order on each stretch.
     pub error: T,
@@ -49,9 +83,24 @@ pub(crate) struct Survey<T, V> {
     pub evaluations: usize,
 }
 
+impl<T: Real, V: Scalar<T>> Survey<T, V> {
+    /// The survey of no range.
+    pub fn empty() -> Self {
+        Self {
+            stretches: Vec::new(),
+            features: Vec::new(),
+            total: V::zero(),
+            mass: T::zero(),
+            error: T::zero(),
+            fault: None,
+            evaluations: 0,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Effort<T> {
-    /// Relative to the integral of the absolute value.
+    /// Relative to the mass.
     pub tolerance: T,
     /// An absolute error that is always accepted.
     pub negligible: T,
@@ -73,6 +122,18 @@ pub(crate) fn survey<T: Real, V: Scalar<T>>(
     } else {
         survey_in::<T, V, One>(f, cuts, effort)
     }
+}
+
+/// As [`survey`], for a function of one point.
+pub(crate) fn survey_function<T: Real, V: Scalar<T>>(
+    f: &mut dyn FnMut(T) -> V,
+    cuts: &[T],
+    effort: Effort<T>,
+) -> Result<Survey<T, V>> {
+    let mut row = |points: &[T], values: &mut [V]| {
+        values.iter_mut().zip(points).for_each(|(value, &x)| *value = f(x))
+    };
+    survey(&mut row, cuts, effort)
 }
 
 fn survey_in<T: Real, V: Scalar<T>, S: Store>(
@@ -100,65 +161,81 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     let mut sampler =
         Sampler::<T, S>::new(&mut integrand, width, None, T::epsilon(), effort.budget);
     sampler.features = effort.pinpoints.then(Vec::new);
-    let tolerance = Tolerance {
-        relative: T::zero(),
-        absolute: effort.negligible,
-        of_mass: effort.tolerance,
-        has_floor: false,
-    };
+    let tolerance = Tolerance { relative: T::zero(), absolute: effort.negligible };
+    let goal = Goal { tolerance, of_mass: effort.tolerance, has_floor: false };
 
-    let mut cuts: Vec<Cut<T, S>> = cuts.iter().map(|&x| (x, None)).collect();
-    let mut driver = Driver::new(&mut sampler, &cuts)?;
-    let mut outcome = driver.run(&mut sampler, tolerance, &T::zero);
-    if outcome.as_ref().is_ok_and(|estimate| estimate.mass.is_zero()) {
-        let finds = search::search(&mut sampler, &cuts, effort.search)?;
-        if !finds.is_empty() {
-            cuts.extend(finds);
-            problem::sort(&mut cuts);
-            driver = Driver::new(&mut sampler, &cuts)?;
-            outcome = driver.run(&mut sampler, tolerance, &T::zero);
-        }
+    let attempt = |sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]| {
+        let mut driver = Driver::new(sampler, cuts)?;
+        let outcome = driver.run(sampler, goal, &T::zero);
+        Ok((driver, outcome))
+    };
+    let cuts: Vec<Cut<T, S>> = cuts.iter().map(|&x| Cut::bare(x)).collect();
+    let (mut driver, mut outcome) = attempt(&mut sampler, &cuts)?;
+    if outcome.as_ref().is_ok_and(|estimate| estimate.mass.is_zero())
+        && let Some(retried) =
+            search_and_retry(&mut sampler, &cuts, Search::Mass { most: effort.search }, attempt)?
+    {
+        (driver, outcome) = retried;
     }
 
-    let scalar = |parts: &[T]| {
-        V::from_complex(Complex::new(parts[0], parts.get(1).copied().unwrap_or(T::zero())))
-    };
-    let mut error = driver.pieces.settled;
-    let mut stretches = Vec::with_capacity(driver.pieces.panels.len() + driver.pieces.tails.len());
-    for panel in &driver.pieces.panels {
-        // The estimate of a panel whose coefficients decay is that of a rule of degree 20.
-        error +=
-            if panel.trouble == Trouble::None { panel.error * T::of(0.01) } else { panel.error };
-        let (span, g) = (panel.span, &panel.samples[panel.worst]);
-        let largest =
-            || (0..NODES).fold(0, |best, i| if g[i].abs() > g[best].abs() { i } else { best });
-        stretches.push(Stretch {
-            low: span.low,
-            high: span.high,
-            origin: span.origin(),
-            value: scalar(&panel.value),
-            is_delicate: panel.trouble == Trouble::None
-                && panel.drift > T::of(32.0) * T::epsilon() * panel.mass,
-            peak: if effort.pinpoints { span.nodes(sampler.rule)[largest()] } else { panel.center },
-        });
-    }
-    for tail in &driver.pieces.tails {
-        error += tail.error;
-        let (reached, is_delicate) = (tail.reached(), size(&tail.value) > T::zero());
-        let (low, high) = (reached.smaller(tail.limit), reached.larger(tail.limit));
-        stretches.push(Stretch {
-            low,
-            high,
-            origin: Some(tail.limit),
-            value: scalar(&tail.value),
-            is_delicate,
-            peak: reached,
-        });
-    }
+    let (panels, tails) = (&driver.pieces.panels, &driver.pieces.tails);
+    let errors = panels.iter().map(error_at_high_order).chain(tails.iter().map(|tail| tail.error));
+    let on_panels = panels.iter().map(|panel| Stretch::on_panel(panel, effort));
+    let mut stretches: Vec<_> = on_panels.chain(tails.iter().map(Stretch::on_tail)).collect();
     stretches.sort_unstable_by(|a, b| crate::real::compare(a.low, b.low));
-    let total = crate::sum::sum(stretches.iter().map(|stretch| stretch.value));
-    let mass = driver.estimate(width, tolerance, T::zero()).0.mass;
-    let fault = outcome.err().filter(|cause| !matches!(cause, Error::ToleranceUnreachable { .. }));
-    let features = sampler.features.take().unwrap_or_default();
-    Ok(Survey { stretches, features, total, mass, error, fault, evaluations })
+    Ok(Survey {
+        total: crate::sum::sum(stretches.iter().map(|stretch| stretch.value)),
+        stretches,
+        features: sampler.features.take().unwrap_or_default(),
+        mass: driver.estimate(width, goal, T::zero()).mass,
+        error: errors.fold(driver.pieces.settled, |sum, error| sum + error),
+        fault: outcome.err().filter(|cause| !matches!(cause, Error::ToleranceUnreachable { .. })),
+        evaluations,
+    })
+}
+
+fn error_at_high_order<T: Real, S: Store>(panel: &Panel<T, S>) -> T {
+    if panel.is_troubled() { panel.error } else { panel.error * T::of(HIGH_ORDER_SHARE) }
+}
+
+fn scalar<T: Real, V: Scalar<T>>(parts: &[T]) -> V {
+    V::from_complex(Complex::new(parts[0], parts.get(1).copied().unwrap_or(T::zero())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn survey_of(mut f: impl Fn(f64) -> f64) -> Survey<f64, f64> {
+        let effort = Effort {
+            tolerance: 1e-10,
+            negligible: 0.0,
+            budget: 10_000,
+            search: 1024,
+            pinpoints: true,
+        };
+        survey_function(&mut f, &[0.0, 1.0], effort).unwrap()
+    }
+
+    #[test]
+    fn the_stretches_tile_the_range_and_meet_at_a_singular_point() {
+        let found = survey_of(|x| (x - 0.3).abs().powf(-0.5));
+        assert_eq!(found.features, [0.3]);
+        assert!(found.stretches.windows(2).all(|pair| pair[0].high == pair[1].low));
+        assert_eq!(
+            found
+                .stretches
+                .iter()
+                .filter(|s| s.is_delicate && s.singular_end() == Some(0.3))
+                .count(),
+            2
+        );
+        assert!((found.total - 2.0 * (0.3f64.sqrt() + 0.7f64.sqrt())).abs() <= 1e-10 * found.mass);
+    }
+
+    #[test]
+    fn a_row_that_looks_empty_is_searched() {
+        let found = survey_of(|x| f64::from((0.31..0.32).contains(&x)));
+        assert!((found.total - 0.01).abs() < 1e-12);
+    }
 }

@@ -3,7 +3,7 @@
 use ndarray::{Array, Dimension};
 use num_complex::Complex;
 
-use super::sampler::{Many, One, Store};
+use super::sampling::{Many, One, Store};
 use crate::real::Real;
 
 /// A value of an integrand: `T` or `Complex<T>`, or an array, `Vec` or `ndarray::Array` of either.

@@ -1,12 +1,9 @@
-//! Known factors of the integrand, and the changes of variable that take care of them.
+//! Known factors of the integrand.
 
-use std::cell::Cell;
-
-use super::filon::Wave;
-use super::sampler::{Integrand, Store, size};
-use super::witness::Cut;
+use super::sampling::{EndFactor, Shape, Substitution, Wave};
 use crate::error::{Error, Result, require};
 use crate::real::{Order, Real};
+use crate::side::Sides;
 use crate::spline::Toward;
 
 /// A factor w(x) of the integrand that the integrator treats exactly: it computes ∫ f(x) w(x) dx.
@@ -34,172 +31,76 @@ pub enum Weight<T = f64> {
     Cosine(T),
 }
 
-/// The variable t that the integral is taken in, for a range with `low < high`.
-#[derive(Clone, Copy)]
-pub(super) enum Substitution<T> {
-    /// t is x.
-    None,
-    /// t is x − `low` where positive and x − `high` where negative. Distances from the ends are
-    /// then exact, however small. Each end has an exponent and perhaps a logarithm.
-    Ends { low: T, high: T, powers: [(T, bool); 2] },
-    /// t is the distance from the pole, in this `direction`. Up to `folded`, the mirror point is
-    /// taken with it.
-    Pole { pole: T, direction: T, folded: T },
+/// How a weight is taken care of.
+pub(super) struct Treatment<T> {
+    pub substitution: Substitution<T>,
+    pub wave: Option<Wave<T>>,
+}
+
+impl<T> Treatment<T> {
+    pub const NONE: Self = Self { substitution: Substitution::None, wave: None };
 }
 
 impl<T: Real> Weight<T> {
-    /// The substitution and the wave for the range from `a` to `b`, which differ.
-    pub(super) fn prepare(self, a: T, b: T) -> Result<(Substitution<T>, Option<Wave<T>>)> {
-        let (low, high) = (a.smaller(b), a.larger(b));
-        let ends = |alpha: T, beta: T, logs: [bool; 2]| {
-            [alpha, beta].into_iter().try_for_each(|p| {
-                require(
-                    p.is_finite() && p > -T::one(),
-                    "an exponent of the weight",
-                    p,
-                    "finite and above −1",
-                )
-            })?;
-            if !(b - a).is_finite() {
-                return Err(Error::InvalidRange {
-                    a: a.as_f64(),
-                    b: b.as_f64(),
-                    expected: "finite for an algebraic weight",
-                });
-            }
-            let powers = if a < b {
-                [(alpha, logs[0]), (beta, logs[1])]
-            } else {
-                [(beta, logs[1]), (alpha, logs[0])]
-            };
-            Ok((Substitution::Ends { low, high, powers }, None))
-        };
+    /// The treatment on the range from `a` to `b`, which differ.
+    pub(super) fn prepare(self, a: T, b: T) -> Result<Treatment<T>> {
+        let substitute = |substitution| Treatment { substitution, wave: None };
+        let wave = |wave| Treatment { substitution: Substitution::None, wave };
         match self {
-            Self::Algebraic(alpha, beta) => ends(alpha, beta, [false; 2]),
+            Self::Algebraic(alpha, beta) => ends(alpha, beta, None, a, b).map(substitute),
             Self::AlgebraicLog(alpha, beta, at) => {
-                ends(alpha, beta, [at != Toward::End, at != Toward::Start])
+                ends(alpha, beta, Some(at), a, b).map(substitute)
             }
-            Self::Cauchy(pole) => {
-                require(
-                    pole.is_finite() && pole != a && pole != b,
-                    "the pole",
-                    pole,
-                    "finite and not a limit",
-                )?;
-                let direction = if high - pole >= pole - low { T::one() } else { -T::one() };
-                Ok((
-                    Substitution::Pole {
-                        pole,
-                        direction,
-                        folded: (pole - low).smaller(high - pole),
-                    },
-                    None,
-                ))
-            }
-            Self::Sine(frequency) | Self::Cosine(frequency) => {
-                let is_in_range =
-                    [a, b].iter().all(|&x| x.is_infinite() || (frequency * x).is_finite());
-                require(
-                    frequency.is_finite() && is_in_range,
-                    "the frequency",
-                    frequency,
-                    "finite, also when multiplied by a limit",
-                )?;
-                let wave = Wave { frequency, sine: matches!(self, Self::Sine(_)) };
-                Ok((
-                    Substitution::None,
-                    Some(wave).filter(|wave| wave.sine || !frequency.is_zero()),
-                ))
-            }
+            Self::Cauchy(pole) => fold(pole, a, b).map(substitute),
+            Self::Sine(frequency) => oscillation(frequency, Shape::Sine, a, b).map(wave),
+            Self::Cosine(frequency) => oscillation(frequency, Shape::Cosine, a, b).map(wave),
         }
     }
 }
 
-impl<T: Real> Substitution<T> {
-    /// Turns the limits and break points in x into cuts in t, in any order.
-    pub fn map_cuts<S: Store>(&self, cuts: &mut Vec<Cut<T, S>>) {
-        match *self {
-            Self::None => {}
-            Self::Ends { low, high, .. } => {
-                let radius = (high - low) * T::of(0.5);
-                cuts.iter_mut()
-                    .for_each(|cut| cut.0 -= if cut.0 - low <= radius { low } else { high });
-                cuts.extend([(-radius, None), (radius, None)]);
-            }
-            Self::Pole { pole, folded, .. } => {
-                cuts.iter_mut().for_each(|cut| cut.0 = (cut.0 - pole).abs());
-                cuts.extend((folded > T::zero()).then_some((T::zero(), None)));
-            }
-        }
+fn ends<T: Real>(
+    alpha: T,
+    beta: T,
+    logarithm: Option<Toward>,
+    a: T,
+    b: T,
+) -> Result<Substitution<T>> {
+    for power in [alpha, beta] {
+        let is_valid = power.is_finite() && power > -T::one();
+        require(is_valid, "an exponent of the weight", power, "finite and above −1")?;
     }
+    if !(b - a).is_finite() {
+        return Err(Error::InvalidRange {
+            a: a.as_f64(),
+            b: b.as_f64(),
+            expected: "finite for an algebraic weight",
+        });
+    }
+    let factor = |power: T, end: Toward| EndFactor {
+        power,
+        has_logarithm: logarithm.is_some_and(|at| at == end || at == Toward::Both),
+    };
+    let (at_a, at_b) = (factor(alpha, Toward::Start), factor(beta, Toward::End));
+    let factors = if a < b { Sides::new(at_a, at_b) } else { Sides::new(at_b, at_a) };
+    Ok(Substitution::Ends { low: a.smaller(b), high: a.larger(b), factors })
+}
 
-    pub fn x(&self, t: T) -> T {
-        match *self {
-            Self::None => t,
-            Self::Ends { low, high, .. } => t + if t.is_sign_positive() { low } else { high },
-            Self::Pole { pole, direction, .. } => pole + direction * t,
-        }
-    }
+fn fold<T: Real>(pole: T, a: T, b: T) -> Result<Substitution<T>> {
+    let is_valid = pole.is_finite() && pole != a && pole != b;
+    require(is_valid, "the pole", pole, "finite and not a limit")?;
+    let (below, above) = (pole - a.smaller(b), a.larger(b) - pole);
+    let direction = if above >= below { T::one() } else { -T::one() };
+    Ok(Substitution::Pole { pole, direction, folded: below.smaller(above) })
+}
 
-    /// Writes the integrand in t at `points`. `cancelled` keeps the largest value that a fold has met.
-    pub fn sample(
-        &self,
-        f: &mut Integrand<'_, T>,
-        points: &[T],
-        samples: &mut [T],
-        cancelled: &Cell<T>,
-    ) -> Result<()> {
-        let mut near =
-            smallvec::SmallVec::<[T; 2]>::from_elem(T::zero(), samples.len() / points.len());
-        let mut mirror = near.clone();
-        for (index, &t) in points.iter().enumerate() {
-            let x = self.x(t);
-            f(&[x], &mut near)?;
-            let factor = match *self {
-                Self::None => T::one(),
-                Self::Ends { low, high, powers } => {
-                    let distances =
-                        if t > T::zero() { [t, high - low - t] } else { [high - low + t, -t] };
-                    let part = |(d, (power, log)): (T, (T, bool))| {
-                        d.powf(power) * if log { d.ln() } else { T::one() }
-                    };
-                    distances
-                        .into_iter()
-                        .zip(powers)
-                        .map(part)
-                        .fold(T::one(), |product, part| product * part)
-                }
-                Self::Pole { pole, folded, .. } => {
-                    if t < folded {
-                        f(&[pole - (x - pole)], &mut mirror)?;
-                        cancelled.set(
-                            cancelled
-                                .get()
-                                .larger(size(&near).smaller(size(&mirror)) * T::of(16.0)),
-                        );
-                        near.iter_mut().zip(&mirror).for_each(|(near, &mirror)| *near -= mirror);
-                    }
-                    (x - pole).recip()
-                }
-            };
-            samples
-                .iter_mut()
-                .skip(index)
-                .step_by(points.len())
-                .zip(&near)
-                .for_each(|(sample, &part)| *sample = part * factor);
-        }
-        Ok(())
-    }
-
-    /// Restates the position in an error in terms of x.
-    pub fn restate(&self, mut error: Error) -> Error {
-        if let Error::NonFiniteValue { x, .. }
-        | Error::Divergent { x }
-        | Error::ToleranceUnreachable { x: Some(x), .. } = &mut error
-        {
-            *x = self.x(T::of(*x)).as_f64();
-        }
-        error
-    }
+/// `None` for the cosine of frequency zero, which is 1.
+fn oscillation<T: Real>(frequency: T, shape: Shape, a: T, b: T) -> Result<Option<Wave<T>>> {
+    let is_in_range = [a, b].iter().all(|&x| x.is_infinite() || (frequency * x).is_finite());
+    require(
+        frequency.is_finite() && is_in_range,
+        "the frequency",
+        frequency,
+        "finite, also when multiplied by a limit",
+    )?;
+    Ok((shape == Shape::Sine || !frequency.is_zero()).then_some(Wave { frequency, shape }))
 }

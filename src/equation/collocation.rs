@@ -25,7 +25,7 @@ struct Collocation<T> {
 
 pub(super) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outcome<T, V> {
     problem.check()?;
-    let relative = problem.options.tolerances.resolve()?.0;
+    let relative = problem.options.tolerances.resolve()?.relative;
     let mut operator = Operator::new(problem).aiming_at(relative);
     let (mesh, witnesses) = first_mesh(&operator, relative)?;
     let mut best = None;

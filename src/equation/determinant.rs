@@ -52,7 +52,7 @@ pub(super) fn solve<T: Real, V: Scalar<T>>(
     is_logarithm: bool,
 ) -> Outcome<T, Complex<T>> {
     problem.check()?;
-    let relative = problem.options.tolerances.resolve()?.0;
+    let relative = problem.options.tolerances.resolve()?.relative;
     if problem.factor.is_some() {
         return Err(Error::Unsupported {
             what: "the determinant of a kernel with a singular factor",

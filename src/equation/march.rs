@@ -52,7 +52,8 @@ struct Route<'o, 'p, 'a, T, V> {
 
 pub(super) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outcome<T, V> {
     problem.check()?;
-    let (relative, absolute) = problem.options.tolerances.resolve()?;
+    let crate::tolerance::Tolerance { relative, absolute } =
+        problem.options.tolerances.resolve()?;
     let mut operator = Operator::new(problem).aiming_at(relative * T::of(0.01));
     let (outline, witnesses) = first_mesh(&operator, relative)?;
     let mut best: Option<(March<T, V>, T)> = None;

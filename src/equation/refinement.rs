@@ -90,7 +90,7 @@ pub(super) fn run<T: Real, V: Scalar<T>, K: Task<T, V>>(
     best: &mut Option<Attempt<T, K::Level>>,
 ) -> Result<()> {
     let options = &operator.problem.options;
-    let (relative, absolute) = options.tolerances.resolve()?;
+    let crate::tolerance::Tolerance { relative, absolute } = options.tolerances.resolve()?;
     let (mut share, mut accuracy) = (T::of(FIRST_SHARE), relative);
     let (mut is_check, mut retries, mut last_difference) = (false, 0, T::infinity());
     // Whether the indicators were met, so that the present mesh is there only to check them.

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 /// As in ARCHITECTURE.md. Modules in one group may use each other only if they are plain files.
 const LAYERS: [&[&str]; 8] = [
-    &["real", "error", "input", "memory", "sum", "tolerance"],
+    &["real", "error", "input", "memory", "side", "sum", "tolerance"],
     &["linalg"],
     &["spline"],
     &["quasi"],

@@ -4,10 +4,16 @@ use std::array::from_fn;
 
 use super::kronrod::{Kronrod, MIDDLE, NODES, Row};
 use crate::real::{Order, Real, ulp};
+use crate::side::Side;
+
+/// The logarithm gains nothing where the nearer end's distance is above this share of the other's.
+const ALIKE: f64 = 0.7;
+/// A logarithmic span's dx/dt is up to this many times its width, and must not overflow.
+const HEADROOM: f64 = 16.0;
 
 /// An interval, with a map to it from t in [−1, 1].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span<T> {
+pub(crate) struct Span<T> {
     pub low: T,
     pub high: T,
     /// If given, t is linear in the logarithm of the distance from this point, not in x.
@@ -28,8 +34,8 @@ impl<T: Real> Span<T> {
         let (low, high) = (a.smaller(b), a.larger(b));
         match origin.map(|origin| (high - origin) / (low - origin)) {
             Some(ratio)
-                if (ratio < T::of(0.7) || ratio > T::of(1.0 / 0.7))
-                    && high - low < T::max_value() / T::of(16.0) =>
+                if (ratio < T::of(ALIKE) || ratio > T::of(1.0 / ALIKE))
+                    && high - low < T::max_value() / T::of(HEADROOM) =>
             {
                 Self { low, high, origin, rate: ratio.ln() * T::of(0.5) }
             }
@@ -52,8 +58,8 @@ impl<T: Real> Span<T> {
         self.origin.is_none()
     }
 
-    pub fn end(&self, side: usize) -> T {
-        if side == 0 { self.low } else { self.high }
+    pub fn end(&self, side: Side) -> T {
+        side.pick(self.low, self.high)
     }
 
     pub fn width(&self) -> T {
@@ -125,5 +131,18 @@ impl<T: Real> Span<T> {
             let x = anchors[i] + offsets[i];
             ((x - anchors[i]) - offsets[i]) / self.stretch(x)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_span_is_logarithmic_only_where_that_gains_something_and_fits() {
+        assert!(!Span::around(Some(0.0), 0.69, 1.0).is_linear());
+        assert!(!Span::around(Some(0.0), -0.69, -1.0).is_linear());
+        assert!(Span::around(Some(0.0), 0.71, 1.0).is_linear());
+        assert!(Span::around(Some(0.0), 1e306, 1e308).is_linear());
     }
 }

@@ -6,30 +6,41 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::real::{Real, is_narrow};
 use crate::rule::legendre::{gauss_legendre, legendre_values};
+use crate::side::{Side, Sides};
 
-pub(super) const NODES: usize = 21;
-pub(super) const MIDDLE: usize = NODES / 2;
+pub(crate) const NODES: usize = 21;
+pub(crate) const MIDDLE: usize = NODES / 2;
 /// The number of top coefficients that are watched: degrees 20 down to 13.
-pub(super) const TOP: usize = 8;
+pub(crate) const TOP: usize = 8;
+/// They are judged in pairs of an even and an odd degree, so that symmetry cannot hide anything.
+pub(crate) const PAIRS: usize = TOP / 2;
 
 /// The parent's nodes in a half, padded for vector instructions.
-pub(super) const CHECKS: usize = MIDDLE + 2;
+pub(crate) const CHECKS: usize = MIDDLE + 2;
 /// Logarithmic spans mostly have a ratio of 2 to this power, or a square root of such a ratio.
-pub(super) const WIDEST_BITS: i32 = 8;
+pub(crate) const WIDEST_BITS: i32 = 8;
 
-pub(super) type Row<T> = [T; NODES];
+/// The common ratios: the widest, and its square roots down to a doubling.
+const COMMON_RATIOS: u32 = WIDEST_BITS.ilog2() + 1;
+/// A rate within this share of √ε of a common one is corrected for to first order, since the square
+/// of the difference is below rounding.
+const CLOSE_RATE: f64 = 0.25;
+/// A Gauss rule of this many points is exact on the triple products that fix the nodes, of degree 31.
+const TRIPLE_POINTS: usize = 16;
+
+pub(crate) type Row<T> = [T; NODES];
 
 /// The tables that every panel reads come first, so that they are aligned for vector loads.
 #[repr(C, align(64))]
-pub(super) struct Kronrod<T> {
+pub(crate) struct Kronrod<T> {
     /// For each node up to the middle, what the sum and the difference of its sample and its
     /// mirror image's add to the top coefficients of even and of odd degree.
     pub folded: [[T; TOP]; MIDDLE + 1],
     /// For each half of a parent, and each node of the half, its cardinal function at the parent's
     /// nodes.
-    pub checks: [[[T; CHECKS]; NODES]; 2],
+    pub checks: Sides<[[T; CHECKS]; NODES]>,
     /// The cardinal functions at −1 and at 1.
-    pub ends: [Row<T>; 2],
+    pub ends: Sides<Row<T>>,
     pub nodes: Row<T>,
     pub weights: Row<T>,
     barycentric: Row<T>,
@@ -46,9 +57,15 @@ pub(super) struct Kronrod<T> {
     pub legendre: [Row<T>; NODES],
 }
 
+/// The first of the [`MIDDLE`] nodes that lie in one half of a panel.
+#[inline(always)]
+pub(crate) fn first_node_in(half: Side) -> usize {
+    half.pick(0, MIDDLE + 1)
+}
+
 /// Σᵢ `values[i]`·`table[i]`.
 #[inline(always)]
-pub(super) fn combine<T: Real, const N: usize>(table: &[[T; N]; NODES], values: &Row<T>) -> [T; N] {
+pub(crate) fn combine<T: Real, const N: usize>(table: &[[T; N]; NODES], values: &Row<T>) -> [T; N] {
     let mut sums = [T::zero(); N];
     for (row, &value) in table.iter().zip(values) {
         for k in 0..N {
@@ -80,80 +97,99 @@ impl<T: Real> Kronrod<T> {
             (0..NODES).filter(|&k| k != i).fold(T::one(), |p, k| p / (nodes[i] - nodes[k]))
         });
         let zeros = [T::zero(); NODES];
-        let (null, checks) = ([[T::zero(); TOP]; NODES], [[[T::zero(); CHECKS]; NODES]; 2]);
         let insets: Row<T> =
             from_fn(|i| if i <= MIDDLE { nodes[i] + T::one() } else { nodes[i] - T::one() });
-        let rates = (1..5)
+        let rates = (1..=COMMON_RATIOS)
             .map(|k| T::LN_2() * T::of(f64::from(WIDEST_BITS) / f64::from(1 << k)))
             .flat_map(|rate| [rate, -rate]);
         let growths = rates.map(|rate| (rate, insets.map(|inset| (rate * inset).exp()))).collect();
         let mut rule = Self {
             folded: [[T::zero(); TOP]; MIDDLE + 1],
-            ends: [zeros; 2],
+            ends: Sides::both(zeros),
             insets,
             growths,
             nodes,
             weights: zeros,
             barycentric,
-            null,
-            checks,
+            null: [[T::zero(); TOP]; NODES],
+            checks: Sides::both([[T::zero(); CHECKS]; NODES]),
             slopes: [zeros; NODES],
             legendre: [zeros; NODES],
         };
+        rule.fill_weights();
+        rule.fill_null_rules();
+        rule.fill_checks();
+        rule.fill_slopes();
+        rule
+    }
 
+    /// The Legendre coefficients of the cardinal functions, and from their first the weights.
+    fn fill_weights(&mut self) {
         let (points, weights) = gauss_legendre::<T>(NODES);
         for (x, w) in points.into_iter().zip(weights) {
-            let (cardinals, polynomials) = (rule.cardinals(x), legendre_values::<T, NODES>(x));
-            for (coefficients, cardinal) in rule.legendre.iter_mut().zip(cardinals) {
+            let (cardinals, polynomials) = (self.cardinals(x), legendre_values::<T, NODES>(x));
+            for (coefficients, cardinal) in self.legendre.iter_mut().zip(cardinals) {
                 (0..NODES).for_each(|k| {
                     coefficients[k] +=
                         w * cardinal * polynomials[k] * (T::from_count(k) + T::of(0.5))
                 });
             }
         }
-        let halves: Row<T> = from_fn(|i| rule.legendre[i][0] + rule.legendre[NODES - 1 - i][0]);
+        let halves: Row<T> = from_fn(|i| self.legendre[i][0] + self.legendre[NODES - 1 - i][0]);
         let total: T = crate::sum::sum(halves);
-        rule.weights = halves.map(|w| w * T::of(2.0) / total);
+        self.weights = halves.map(|w| w * T::of(2.0) / total);
+    }
 
-        let (mut below, mut polynomial, mut link) = (zeros, [T::one(); NODES], T::zero());
+    /// By the three-term recurrence of the polynomials that are orthonormal under the rule.
+    fn fill_null_rules(&mut self) {
+        let (mut below, mut polynomial) = ([T::zero(); NODES], [T::one(); NODES]);
+        let mut link = T::zero();
         for degree in 1..NODES {
-            let next: Row<T> = from_fn(|i| nodes[i] * polynomial[i] - link * below[i]);
+            let next: Row<T> = from_fn(|i| self.nodes[i] * polynomial[i] - link * below[i]);
             link = (0..NODES)
-                .fold(T::zero(), |sum, i| sum + rule.weights[i] * T::of(0.5) * next[i] * next[i])
+                .fold(T::zero(), |sum, i| sum + self.weights[i] * T::of(0.5) * next[i] * next[i])
                 .sqrt();
             (below, polynomial) = (polynomial, next.map(|p| p / link));
-            for i in (0..NODES).filter(|_| degree + TOP >= NODES) {
-                rule.null[i][NODES - 1 - degree] = rule.weights[i] * polynomial[i];
+            if degree + TOP >= NODES {
+                for (i, null) in self.null.iter_mut().enumerate() {
+                    null[NODES - 1 - degree] = self.weights[i] * polynomial[i];
+                }
             }
         }
-
-        for (i, row) in rule.folded.iter_mut().enumerate() {
+        for (i, row) in self.folded.iter_mut().enumerate() {
             let share = T::of(if i == MIDDLE { 0.5 } else { 1.0 });
-            *row = from_fn(|k| share * rule.null[i][2 * (k % 4) + k / 4]);
+            *row = from_fn(|k| share * self.null[i][2 * (k % PAIRS) + k / PAIRS]);
         }
-        rule.ends = [rule.cardinals(-T::one()), rule.cardinals(T::one())];
-        for (half, k) in (0..2).flat_map(|half| (0..MIDDLE).map(move |k| (half, k))) {
-            let t = nodes[half * (MIDDLE + 1) + k];
-            let cardinals = rule.cardinals(T::of(2.0) * t - t.signum());
-            rule.checks[half]
-                .iter_mut()
-                .zip(cardinals)
-                .for_each(|(row, cardinal)| row[k] = cardinal);
+    }
+
+    fn fill_checks(&mut self) {
+        self.ends = Sides::from_fn(|side| self.cardinals(side.outward()));
+        for half in Side::BOTH {
+            for k in 0..MIDDLE {
+                let t = self.nodes[first_node_in(half) + k];
+                let cardinals = self.cardinals(T::of(2.0) * t - t.signum());
+                for (row, cardinal) in self.checks[half].iter_mut().zip(cardinals) {
+                    row[k] = cardinal;
+                }
+            }
         }
-        for (i, k) in
-            (0..NODES).flat_map(|i| (0..NODES).map(move |k| (i, k))).filter(|(i, k)| i != k)
-        {
-            let slope = barycentric[i] / barycentric[k] / (nodes[k] - nodes[i]);
-            rule.slopes[i][k] = slope;
-            rule.slopes[k][k] -= slope;
+    }
+
+    fn fill_slopes(&mut self) {
+        for i in 0..NODES {
+            for k in (0..NODES).filter(|&k| k != i) {
+                let slope =
+                    self.barycentric[i] / self.barycentric[k] / (self.nodes[k] - self.nodes[i]);
+                self.slopes[i][k] = slope;
+                self.slopes[k][k] -= slope;
+            }
         }
-        rule
     }
 
     /// exp(`rate`·inset) at each node.
     #[inline(always)]
     pub fn growth(&self, rate: T) -> Row<T> {
-        let close = T::epsilon().sqrt() * T::of(0.25);
+        let close = T::epsilon().sqrt() * T::of(CLOSE_RATE);
         match self.growths.iter().find(|(known, _)| (rate - *known).abs() < close) {
             Some((known, growth)) => {
                 from_fn(|i| growth[i] + growth[i] * ((rate - *known) * self.insets[i]))
@@ -187,14 +223,14 @@ impl<T: Real> Kronrod<T> {
 
 /// The sum, in four lanes.
 #[inline(always)]
-pub(super) fn total<T: Real>(terms: &Row<T>) -> T {
+pub(crate) fn total<T: Real>(terms: &Row<T>) -> T {
     let lanes: [T; 4] =
         from_fn(|k| (terms[k] + terms[k + 4]) + (terms[k + 8] + terms[k + 12]) + terms[k + 16]);
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + terms[20]
 }
 
 #[inline(always)]
-pub(super) fn dot<T: Real>(left: &Row<T>, right: &Row<T>) -> T {
+pub(crate) fn dot<T: Real>(left: &Row<T>, right: &Row<T>) -> T {
     total(&from_fn(|i| left[i] * right[i]))
 }
 
@@ -202,7 +238,7 @@ pub(super) fn dot<T: Real>(left: &Row<T>, right: &Row<T>) -> T {
 /// P₁₀E orthogonal to all lower degrees (Patterson, Math. Comp. 22, 1968).
 fn kronrod_nodes<T: Real>() -> Row<T> {
     const TERMS: usize = MIDDLE + 2;
-    let (points, weights) = gauss_legendre::<T>(16);
+    let (points, weights) = gauss_legendre::<T>(TRIPLE_POINTS);
     let triple = |j: usize, k: usize| {
         let values = points.iter().map(|&x| legendre_values::<T, TERMS>(x));
         values.zip(&weights).fold(T::zero(), |sum, (p, &w)| sum + w * p[MIDDLE] * p[j] * p[k])
@@ -238,4 +274,30 @@ fn kronrod_nodes<T: Real>() -> Row<T> {
         (nodes[i], nodes[NODES - 1 - i]) = (node, -node);
     }
     nodes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rule_is_exact_to_degree_31_and_no_further() {
+        let rule = Kronrod::<f64>::get();
+        let on_legendre = |degree: usize| {
+            dot(&rule.weights, &rule.nodes.map(|t| legendre_values::<f64, 33>(t)[degree]))
+        };
+        assert!((1..=31).all(|degree| on_legendre(degree).abs() < 4.0 * f64::EPSILON));
+        assert!(on_legendre(32).abs() > 1e-4);
+    }
+
+    #[test]
+    fn growth_is_right_to_rounding_at_and_beside_a_common_rate() {
+        let rule = Kronrod::<f64>::get();
+        for offset in [0.0, 3e-9, 1e-7, 0.1] {
+            let rate = 4.0 * 2f64.ln() + offset;
+            for (growth, inset) in rule.growth(rate).into_iter().zip(rule.insets) {
+                assert!((growth / (rate * inset).exp() - 1.0).abs() < 4.0 * f64::EPSILON);
+            }
+        }
+    }
 }

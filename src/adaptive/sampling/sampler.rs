@@ -1,84 +1,22 @@
-//! Calling the integrand, and holding what it returns.
+//! The integrand, and what every part of one integration shares.
 
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
-
-use smallvec::SmallVec;
 
 use super::filon::Wave;
 use super::kronrod::Kronrod;
+use super::span::Span;
+use super::store::{Store, Vector};
 use crate::error::{Error, Result};
 use crate::real::Real;
 
-/// How one `X` is held for each real component of a value. With a real integrand there is one
-/// component, and every loop over them compiles away.
-pub trait Store: 'static {
-    type Of<X: Copy>: Clone + DerefMut<Target = [X]>;
-    fn filled<X: Copy>(entry: X, width: usize) -> Self::Of<X>;
-}
-
-pub struct One;
-pub struct Many;
-
-#[derive(Clone, Copy)]
-pub struct Single<X>(X);
-
-impl<X> Deref for Single<X> {
-    type Target = [X];
-    #[inline(always)]
-    fn deref(&self) -> &[X] {
-        std::slice::from_ref(&self.0)
-    }
-}
-
-impl<X> DerefMut for Single<X> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [X] {
-        std::slice::from_mut(&mut self.0)
-    }
-}
-
-impl Store for One {
-    type Of<X: Copy> = Single<X>;
-    #[inline(always)]
-    fn filled<X: Copy>(entry: X, _: usize) -> Single<X> {
-        Single(entry)
-    }
-}
-
-impl Store for Many {
-    type Of<X: Copy> = SmallVec<[X; 2]>;
-    fn filled<X: Copy>(entry: X, width: usize) -> Self::Of<X> {
-        SmallVec::from_elem(entry, width)
-    }
-}
-
-/// The real components of one value.
-pub(super) type Vector<T, S> = <S as Store>::Of<T>;
 /// Writes the integrand at each point: the first component at all of them, then the second, and so on.
-pub(super) type Integrand<'a, T> = dyn FnMut(&[T], &mut [T]) -> Result<()> + 'a;
+pub(crate) type Integrand<'a, T> = dyn FnMut(&[T], &mut [T]) -> Result<()> + 'a;
 
-#[inline(always)]
-pub(super) fn size<T: Real>(parts: &[T]) -> T {
-    parts.iter().map(|part| part.abs()).reduce(|a, b| a + b).unwrap_or(T::zero())
-}
-
-#[inline(always)]
-pub(super) fn distance<T: Real>(a: &[T], b: &[T]) -> T {
-    a.iter().zip(b).fold(T::zero(), |sum, (&a, &b)| sum + (a - b).abs())
-}
-
-#[inline(always)]
-pub(super) fn is_finite<T: Real>(parts: &[T]) -> bool {
-    parts.iter().all(|part| part.is_finite())
-}
-
-pub(super) fn not_finite<T: Real>(x: T) -> Error {
+pub(crate) fn not_finite<T: Real>(x: T) -> Error {
     Error::NonFiniteValue { what: "the integrand", x: x.as_f64() }
 }
 
-/// The integrand, and what every part of one integration shares.
-pub(super) struct Sampler<'a, T: Real, S> {
+pub(crate) struct Sampler<'a, T: Real, S> {
     integrand: &'a mut Integrand<'a, T>,
     pub rule: &'static Kronrod<T>,
     /// A factor of the integrand that is known, and is not part of the samples.
@@ -114,6 +52,15 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         }
     }
 
+    /// The factor from the integrand at `x` to a span's sample there.
+    #[inline(always)]
+    pub fn factor(&self, span: &Span<T>, x: T) -> T {
+        match self.wave {
+            Some(wave) if !wave.is_fast_on(span) => span.stretch(x) * wave.at(x),
+            _ => span.stretch(x),
+        }
+    }
+
     pub fn note_feature(&mut self, x: T) {
         self.features.iter_mut().for_each(|features| features.push(x));
     }
@@ -136,4 +83,17 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         self.sample(&[x], &mut value)?;
         Ok(value)
     }
+}
+
+/// Runs `work` with a sampler of the real function `f`.
+#[cfg(test)]
+pub(crate) fn with_sampler<R>(
+    f: impl Fn(f64) -> f64,
+    work: impl FnOnce(&mut Sampler<'_, f64, super::One>) -> R,
+) -> R {
+    let mut integrand = |points: &[f64], samples: &mut [f64]| {
+        samples.iter_mut().zip(points).for_each(|(sample, &x)| *sample = f(x));
+        Ok(())
+    };
+    work(&mut Sampler::new(&mut integrand, 1, None, 1e-10, 1_000_000))
 }

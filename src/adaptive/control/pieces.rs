@@ -1,0 +1,37 @@
+//! The panels and tails that cover an interval.
+
+use crate::adaptive::panel::Panel;
+use crate::adaptive::sampling::Store;
+use crate::adaptive::tail::Tail;
+use crate::real::{Order, Real};
+
+pub(crate) struct Pieces<T: Real, S: Store> {
+    pub panels: Vec<Panel<T, S>>,
+    pub tails: Vec<Tail<T, S>>,
+    /// Error that no piece accounts for.
+    pub settled: T,
+    /// The width of the narrowest smooth peak that was found.
+    pub peak_width: T,
+}
+
+impl<T: Real, S: Store> Pieces<T, S> {
+    pub fn with_room(panels: usize) -> Self {
+        Self {
+            panels: Vec::with_capacity(panels),
+            tails: Vec::new(),
+            settled: T::zero(),
+            peak_width: T::infinity(),
+        }
+    }
+
+    /// Moves `parts` into the place of the panel at `index`.
+    pub fn replace(&mut self, index: usize, parts: &mut Self) {
+        if let Some(last) = parts.panels.pop() {
+            self.panels[index] = last;
+        }
+        self.panels.append(&mut parts.panels);
+        self.tails.append(&mut parts.tails);
+        self.settled += std::mem::replace(&mut parts.settled, T::zero());
+        self.peak_width = self.peak_width.smaller(parts.peak_width);
+    }
+}

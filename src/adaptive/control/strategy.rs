@@ -1,0 +1,148 @@
+//! One integral from start to end: which method takes it, and what is left when that fails.
+
+use super::driver::Driver;
+use super::estimate::{Estimate, Goal, Unseen};
+use super::retry::search_and_retry;
+use super::taper;
+use crate::adaptive::locate::Search;
+use crate::adaptive::panel::Panel;
+use crate::adaptive::sampling::{Cut, Sampler, Span, Store};
+use crate::error::{Error, Result};
+use crate::real::Real;
+
+/// The most evaluations in a search for mass: about a quarter of the default budget.
+const SEARCH_EVALUATIONS: usize = 1 << 18;
+
+pub(crate) struct Job<'j, T: Real, S: Store> {
+    pub goal: Goal<T>,
+    /// Gives the mass that has cancelled inside the integrand so far.
+    pub hidden_mass: &'j dyn Fn() -> T,
+    /// After an error, the best estimate if there is one.
+    pub best: &'j mut Option<Estimate<T, S>>,
+}
+
+impl<T: Real, S: Store> Job<'_, T, S> {
+    /// Integrates from `low` to `high`. One panel is often enough, and then nothing is allocated.
+    #[inline]
+    pub fn solve_plain(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        low: T,
+        high: T,
+    ) -> Result<Estimate<T, S>> {
+        let (cuts, span) = ([Cut::bare(low), Cut::bare(high)], Span::linear(low, high));
+        if !span.width().is_finite() {
+            return self.solve(sampler, &cuts);
+        }
+        let panel = Panel::probed(sampler, span)?;
+        if !panel.is_troubled() && has_mass(panel.mass) {
+            if looks_constant(&panel)
+                && let Some(estimate) =
+                    search_and_retry(sampler, &cuts, Search::Departures, |sampler, cuts| {
+                        self.solve(sampler, cuts)
+                    })?
+            {
+                return Ok(estimate);
+            }
+            let unseen = Unseen { error: T::zero(), mass: T::zero() };
+            let estimate =
+                Estimate::new(std::slice::from_ref(&panel), &[], sampler.width, self.goal, unseen);
+            if estimate.is_met() {
+                return Ok(estimate);
+            }
+        }
+        let outcome = self.drive(sampler, Driver::starting_with(panel));
+        self.unless_empty(sampler, &cuts, outcome)
+    }
+
+    /// Integrates between the increasing `cuts`.
+    pub fn solve(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        cuts: &[Cut<T, S>],
+    ) -> Result<Estimate<T, S>> {
+        let outcome = self.attempt(sampler, cuts);
+        self.unless_empty(sampler, cuts, outcome)
+    }
+
+    /// The `outcome`, unless it has seen no mass and a search finds some.
+    fn unless_empty(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        cuts: &[Cut<T, S>],
+        outcome: Result<Estimate<T, S>>,
+    ) -> Result<Estimate<T, S>> {
+        let seen = match &outcome {
+            Ok(estimate) => Some(estimate),
+            Err(Error::ToleranceUnreachable { .. }) => self.best.as_ref(),
+            Err(_) => None,
+        };
+        if seen.is_none_or(|estimate| has_mass(estimate.mass)) {
+            return outcome;
+        }
+        let search = Search::Mass { most: SEARCH_EVALUATIONS };
+        search_and_retry(sampler, cuts, search, |sampler, cuts| self.attempt(sampler, cuts))?
+            .map_or(outcome, Ok)
+    }
+
+    fn attempt(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        cuts: &[Cut<T, S>],
+    ) -> Result<Estimate<T, S>> {
+        let driver = Driver::new(sampler, cuts)?;
+        let tails =
+            driver.pieces.tails.iter().filter(|tail| sampler.wave.is_none() && tail.oscillates());
+        let oscillating: Vec<T> = tails.map(|tail| tail.limit).collect();
+        if !oscillating.is_empty()
+            && let Some(estimate) =
+                taper::integrate(sampler, cuts, &oscillating, self.goal, self.best)?
+        {
+            return Ok(estimate);
+        }
+        self.drive(sampler, driver)
+    }
+
+    fn drive(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        mut driver: Driver<T, S>,
+    ) -> Result<Estimate<T, S>> {
+        driver.run(sampler, self.goal, self.hidden_mass).inspect_err(|cause| {
+            let mut estimate = driver.estimate(sampler.width, self.goal, (self.hidden_mass)());
+            if !matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. })
+            {
+                estimate.error = T::infinity();
+            }
+            *self.best = Some(estimate);
+        })
+    }
+}
+
+/// Whether a mass stands clear of underflow.
+fn has_mass<T: Real>(mass: T) -> bool {
+    mass > T::min_positive_value() / T::epsilon()
+}
+
+/// Whether all samples are equal, as they are around a pulse that none has met.
+fn looks_constant<T: Real, S: Store>(panel: &Panel<T, S>) -> bool {
+    panel.samples.iter().all(|g| g.iter().all(|&sample| sample == g[0]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adaptive::panel::panel_of;
+
+    #[test]
+    fn a_mass_must_have_all_its_digits() {
+        assert!(has_mass(1e-291) && !has_mass(1e-293));
+    }
+
+    #[test]
+    fn only_equal_samples_look_constant() {
+        assert!(
+            looks_constant(&panel_of(|_| 0.3)) && !looks_constant(&panel_of(|x| 1.0 + 1e-15 * x))
+        );
+    }
+}

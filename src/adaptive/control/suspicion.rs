@@ -1,0 +1,100 @@
+//! Which panels to look at again once the tolerance seems met.
+
+use super::pieces::Pieces;
+use crate::adaptive::locate::outlier::{Extent, blamed_end};
+use crate::adaptive::panel::{Panel, Trouble};
+use crate::adaptive::sampling::{Kronrod, NODES, Store};
+use crate::real::{Real, max_modulus};
+
+/// Suspicion alone drives no more refinements than this along one line of descent.
+const MOST_INSPECTIONS: u8 = 10;
+/// Samples that rise this far above those at the ends are the flank of a bump, however small. Tuned.
+const BUMP_RISE: f64 = 1e3;
+/// An error within this many roundings of the whole integral may be a formula's rounding. Tuned.
+const TRACE_ROUNDINGS: f64 = 256.0;
+/// The first node is 300 times as far from an end as the probe, so a formula that cancels leaves
+/// far less than this share of the probe's slack there.
+const CANCELLED_SHARE: f64 = 1e-3;
+/// An integrand with a peak narrower than this share of its range may have others. Tuned.
+const NARROW_PEAK: f64 = 1.0 / 64.0;
+/// No panel is then left wider than this share of the range. Tuned.
+const WIDEST_BESIDE_PEAK: f64 = 1.0 / 12.0;
+
+impl<T: Real, S: Store> Panel<T, S> {
+    /// Whether the error may be far larger than its estimate. The faint trace of a pole or of a
+    /// narrow peak looks just like a small error, until it is followed up.
+    pub(super) fn is_suspect(&self, total_mass: T) -> bool {
+        let may_be_inspected =
+            self.is_refinable && !self.is_cleared && self.lineage.inspections < MOST_INSPECTIONS;
+        self.is_troubled()
+            && may_be_inspected
+            && (self.stands_alone()
+                || (self.is_above_rounding(total_mass) && !self.may_be_cancellation()))
+    }
+
+    /// Whether the trouble is a bump with nothing around it.
+    fn stands_alone(&self) -> bool {
+        let g = &self.samples[self.worst];
+        self.trouble == Trouble::Inner
+            || max_modulus(g) > T::of(BUMP_RISE) * (g[0].abs() + g[NODES - 1].abs())
+    }
+
+    fn is_above_rounding(&self, total_mass: T) -> bool {
+        self.error > T::of(TRACE_ROUNDINGS) * (T::epsilon() * total_mass + self.drift)
+    }
+
+    /// Whether the roughness is what a formula such as (1 − cos x)/x² shows beside an end that was
+    /// probed. Following that up would only find the formula's rounding.
+    fn may_be_cancellation(&self) -> bool {
+        self.trouble == Trouble::Rough
+            && blamed_end(Kronrod::get(), &self.samples[self.worst], Extent::Local)
+                .and_then(|side| self.edges[side].as_ref())
+                .is_some_and(|probe| self.error < T::of(CANCELLED_SHARE) * probe.slack * self.mass)
+    }
+}
+
+impl<T: Real, S: Store> Pieces<T, S> {
+    /// The widest panel that can be trusted to hide no peak, on a range whose finite part has this `extent`.
+    pub(super) fn widest_trusted(&self, extent: T) -> T {
+        let has_narrow_peak = self.peak_width < extent * T::of(NARROW_PEAK)
+            && self.tails.iter().all(|tail| tail.limit.is_finite());
+        if has_narrow_peak { extent * T::of(WIDEST_BESIDE_PEAK) } else { T::infinity() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adaptive::panel::panel_of;
+    use crate::adaptive::sampling::One;
+
+    #[test]
+    fn the_trace_of_a_pole_is_suspect_until_it_is_lost_in_rounding() {
+        let panel = panel_of(|x| 1.0 + 1e-12 / (x - 0.3).abs());
+        assert!(panel.is_suspect(1.0) && !panel.is_suspect(1e4));
+        assert!(!panel_of(|x| (20.0 * x).sin()).is_suspect(1.0));
+    }
+
+    #[test]
+    fn the_flank_of_a_bump_is_suspect_however_small_but_not_for_ever() {
+        let mut panel = panel_of(|x| 1e-100 * (-(30.0 * (x - 0.3)).powi(2)).exp());
+        assert!(panel.is_suspect(1.0));
+        panel.lineage.inspections = MOST_INSPECTIONS;
+        assert!(!panel.is_suspect(1.0));
+    }
+
+    #[test]
+    fn cancellation_at_an_end_is_left_alone() {
+        let panel = panel_of(|x| (1.0 - x.cos()) / (x * x));
+        assert!(panel.is_above_rounding(0.1) && !panel.is_suspect(0.1));
+        assert!(panel_of(|x| 1.0 + 1e-3 * x.sqrt()).is_suspect(1.0));
+    }
+
+    #[test]
+    fn a_narrow_peak_limits_the_width_of_all_panels() {
+        let widest = |peak_width| {
+            Pieces::<f64, One> { peak_width, ..Pieces::with_room(0) }.widest_trusted(12.0)
+        };
+        assert_eq!([widest(0.18), widest(0.19)], [1.0, f64::INFINITY]);
+    }
+}

@@ -1,0 +1,272 @@
+//! Locating a feature inside a panel.
+//!
+//! Five even samples give three bends. The half of the window around the largest is kept, at two
+//! evaluations for each bit.
+
+use super::trend::{MEMORY, Trend};
+use crate::adaptive::panel::Panel;
+use crate::adaptive::sampling::{Edges, Row, Sampler, Span, Store, Vector, Witness, is_finite};
+use crate::error::Result;
+use crate::real::{Order, Real, ulp};
+use crate::side::Sides;
+
+/// Enough to reach the spacing of any type's numbers from a window near the origin.
+const MOST_HALVINGS: usize = 400;
+/// Nodes are about 0.15·√(1 − t²) apart. The first window reaches this far, so past the next ones.
+const FIRST_REACH: f64 = 0.2;
+/// It covers at most this share of the way to an end, where the integrand must not be called.
+const MOST_OF_THE_WAY: f64 = 0.98;
+/// A window that still holds 0 after this many halvings is closing in on it.
+const HALVINGS_AT_ZERO: usize = 2 * MEMORY;
+/// A smooth feature is as wide as the window was when the bends began to fall: this many last ones.
+const SMOOTH_WIDTHS: f64 = 4.0;
+/// The error from a bounded feature whose place is known only to a window, in weights of that.
+const BOUNDED_WEIGHTS: f64 = 2.0;
+/// The last look goes this many quarters of an [`ulp`] each way, which takes in a whole last window.
+const LAST_LOOK: i32 = 6;
+
+pub(crate) enum Feature<T: Real, S: Store> {
+    /// A smooth peak or bend.
+    Smooth { top: Witness<T, S>, width: T },
+    /// A jump or kink between two witnesses. A cut at `x` leaves this `error` at most.
+    Bounded { x: T, witnesses: Edges<T, S>, error: T },
+    /// The integrand is unbounded at this point, or looks so.
+    Singular { x: T },
+}
+
+impl<T: Real, S: Store> Feature<T, S> {
+    pub fn place(&self) -> T {
+        match self {
+            Self::Smooth { top, .. } => top.x,
+            Self::Bounded { x, .. } | Self::Singular { x } => *x,
+        }
+    }
+}
+
+pub(crate) struct Zoom<T: Real, S: Store> {
+    pub feature: Feature<T, S>,
+    /// Whether it turned out much stronger than the panel's samples showed.
+    pub has_grown: bool,
+}
+
+/// Zooms in on `center`. A faint feature is measured against the `background` samples. A bounded
+/// one is followed until it can matter by no more than `negligible`.
+pub(crate) fn zoom<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    panel: &Panel<T, S>,
+    center: T,
+    background: Option<Row<T>>,
+    negligible: T,
+) -> Result<Zoom<T, S>> {
+    let mut lens = Lens { sampler, span: panel.span, component: panel.worst, background };
+    let mut window = lens.first_window(center)?;
+    let mut trend = Trend::new(bend(&window.left, &window.middle, &window.right));
+    while trend.halvings < MOST_HALVINGS {
+        if let Some(x) = window.hole() {
+            return Ok(Zoom { feature: Feature::Singular { x }, has_grown: true });
+        }
+        if window.is_at_rounding() {
+            let feature = lens.settle(window, &trend)?;
+            return Ok(Zoom { feature, has_grown: trend.has_grown });
+        }
+        if closes_in_on_zero(window.left.x, window.right.x, trend.halvings) {
+            return Ok(Zoom { feature: Feature::Singular { x: T::zero() }, has_grown: true });
+        }
+        let width = window.width();
+        window = lens.halve(window, &mut trend)?;
+        if let Some(feature) = recognize(&window, &trend, width, negligible) {
+            return Ok(Zoom { feature, has_grown: trend.has_grown });
+        }
+    }
+    Ok(Zoom { feature: Feature::Singular { x: window.middle.x }, has_grown: trend.has_grown })
+}
+
+/// Numbers are so dense around 0 that no zoom could reach a singularity there.
+fn closes_in_on_zero<T: Real>(left: T, right: T, halvings: usize) -> bool {
+    left <= T::zero() && T::zero() <= right && halvings >= HALVINGS_AT_ZERO
+}
+
+/// The feature, if the trend shows one that needs no more halving. `width` is that of the window before.
+fn recognize<T: Real, S: Store>(
+    window: &Window<T, S>,
+    trend: &Trend<T>,
+    width: T,
+    negligible: T,
+) -> Option<Feature<T, S>> {
+    if trend.has_turned_smooth()
+        && let Some(top) = window.middle.witness()
+    {
+        return Some(Feature::Smooth { top, width: width * T::of(SMOOTH_WIDTHS) });
+    }
+    trend.has_faded_to(negligible).then(|| window.bounded(T::of(BOUNDED_WEIGHTS) * trend.weight))
+}
+
+struct Sample<T: Real, S: Store> {
+    x: T,
+    value: Vector<T, S>,
+    /// The component that is followed, less the background.
+    height: T,
+}
+
+impl<T: Real, S: Store> Sample<T, S> {
+    fn witness(&self) -> Option<Witness<T, S>> {
+        Witness::new(self.x, self.value.clone())
+    }
+}
+
+fn bend<T: Real, S: Store>(a: &Sample<T, S>, b: &Sample<T, S>, c: &Sample<T, S>) -> T {
+    ((a.height - b.height) + (c.height - b.height)).abs()
+}
+
+/// Three even samples.
+struct Window<T: Real, S: Store> {
+    left: Sample<T, S>,
+    middle: Sample<T, S>,
+    right: Sample<T, S>,
+}
+
+impl<T: Real, S: Store> Window<T, S> {
+    fn width(&self) -> T {
+        self.right.x - self.left.x
+    }
+
+    fn quarters(&self) -> [T; 2] {
+        let (left, middle, right) = (self.left.x, self.middle.x, self.right.x);
+        [left + (middle - left) * T::of(0.5), middle + (right - middle) * T::of(0.5)]
+    }
+
+    fn hole(&self) -> Option<T> {
+        let samples = [&self.left, &self.middle, &self.right];
+        samples.into_iter().find(|sample| !is_finite(&sample.value)).map(|sample| sample.x)
+    }
+
+    /// Whether the type has no numbers between the samples.
+    fn is_at_rounding(&self) -> bool {
+        self.width() <= T::of(2.0) * ulp(self.middle.x) || self.quarters().contains(&self.middle.x)
+    }
+
+    fn bounded(&self, error: T) -> Feature<T, S> {
+        let witnesses = Sides::new(self.left.witness(), self.right.witness());
+        Feature::Bounded { x: self.middle.x, witnesses, error }
+    }
+}
+
+/// Takes samples of one component on one span.
+struct Lens<'s, 'a, T: Real, S> {
+    sampler: &'s mut Sampler<'a, T, S>,
+    span: Span<T>,
+    component: usize,
+    background: Option<Row<T>>,
+}
+
+impl<T: Real, S: Store> Lens<'_, '_, T, S> {
+    fn take(&mut self, x: T) -> Result<Sample<T, S>> {
+        let value = self.sampler.value(x)?;
+        let base = self.background.as_ref().map_or(T::zero(), |g| {
+            self.sampler.rule.interpolate(g, self.span.coordinate(x))
+                / self.sampler.factor(&self.span, x)
+        });
+        Ok(Sample { x, height: value[self.component] - base, value })
+    }
+
+    fn first_window(&mut self, center: T) -> Result<Window<T, S>> {
+        let (span, t) = (self.span, self.span.coordinate(center));
+        let gap = span.stretch(center) * T::of(FIRST_REACH) * (T::one() - t * t).abs().sqrt();
+        let room = (center - span.low).smaller(span.high - center);
+        let reach = gap.smaller(room * T::of(MOST_OF_THE_WAY));
+        Ok(Window {
+            left: self.take(center - reach)?,
+            middle: self.take(center)?,
+            right: self.take(center + reach)?,
+        })
+    }
+
+    /// The half of the window with the largest bend, which goes into the `trend`.
+    fn halve(&mut self, window: Window<T, S>, trend: &mut Trend<T>) -> Result<Window<T, S>> {
+        let (quarters, width) = (window.quarters(), window.width());
+        let (a, b) = (self.take(quarters[0])?, self.take(quarters[1])?);
+        let Window { left, middle, right } = window;
+        let [lower, central, upper] =
+            [bend(&left, &a, &middle), bend(&a, &middle, &b), bend(&middle, &b, &right)]
+                .map(|bend| if bend.is_nan() { T::infinity() } else { bend });
+        let largest = lower.larger(central).larger(upper);
+        trend.record(largest, width);
+        Ok(if central == largest {
+            Window { left: a, middle, right: b }
+        } else if lower == largest {
+            Window { left, middle: a, right: middle }
+        } else {
+            Window { left: middle, middle: b, right }
+        })
+    }
+
+    /// The feature in a window that cannot be halved: a jump, or else a singularity at the number
+    /// where the integrand is largest.
+    fn settle(&mut self, window: Window<T, S>, trend: &Trend<T>) -> Result<Feature<T, S>> {
+        if trend.is_jump() {
+            return Ok(window.bounded(trend.bend * window.width()));
+        }
+        let start = window.middle.x;
+        let (mut peak, mut largest) = (start, window.middle.value[self.component].abs());
+        for quarter in -LAST_LOOK..=LAST_LOOK {
+            let x = start + ulp(start) * T::of(f64::from(quarter) / 4.0);
+            let size = self.take(x)?.value[self.component].abs();
+            if !size.is_finite() {
+                return Ok(Feature::Singular { x });
+            }
+            if size > largest {
+                (peak, largest) = (x, size);
+            }
+        }
+        Ok(Feature::Singular { x: peak })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adaptive::panel::panel_of;
+    use crate::adaptive::sampling::{One, with_sampler};
+
+    fn feature(f: impl Fn(f64) -> f64, negligible: f64) -> Feature<f64, One> {
+        with_sampler(&f, |s| zoom(s, &panel_of(&f), 0.28, None, negligible)).unwrap().feature
+    }
+
+    #[test]
+    fn a_jump_is_located_within_its_error() {
+        for negligible in [1e-6, 0.0] {
+            let Feature::Bounded { x, error, .. } = feature(|x| f64::from(x > 0.3), negligible)
+            else {
+                panic!("not bounded")
+            };
+            assert!((x - 0.3).abs() <= error && error <= 2.0 * negligible + 2e-16);
+        }
+    }
+
+    #[test]
+    fn a_singularity_is_located_to_the_very_number() {
+        let one_sided = |x: f64| if x > 0.3 { (x - 0.3).powf(-0.5) } else { 0.0 };
+        assert!(matches!(
+            feature(|x| (x - 0.3).abs().powf(-0.5), 1.0),
+            Feature::Singular { x: 0.3 }
+        ));
+        assert!(
+            matches!(feature(one_sided, 1.0), Feature::Singular { x } if x == 0.3f64.next_up())
+        );
+    }
+
+    #[test]
+    fn a_smooth_peak_is_given_its_width() {
+        let Feature::Smooth { top, width } = feature(|x| 1.0 / (1e-10 + (x - 0.3).powi(2)), 0.0)
+        else {
+            panic!("not smooth")
+        };
+        assert!((top.x - 0.3).abs() < 1e-5 && (1e-6..1e-4).contains(&width));
+    }
+
+    #[test]
+    fn zero_is_taken_for_the_place_after_twelve_halvings_around_it() {
+        assert!(closes_in_on_zero(-1e-5, 1e-5, 12));
+        assert!(!closes_in_on_zero(-1e-5, 1e-5, 11) && !closes_in_on_zero(1e-9, 1e-5, 12));
+    }
+}

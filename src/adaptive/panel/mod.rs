@@ -1,0 +1,286 @@
+//! One application of the rule: its value, its error, and where any trouble lies.
+//!
+//! A [`Panel`] takes the integrand at the 21 nodes of a span. [`coefficients`] judges the decay of
+//! their top eight coefficients, and [`misses`] tests their polynomial against the witnesses.
+//! Either may find [`Trouble`], which decides how `control` refines the panel.
+//!
+//! - A panel is *rough* if its coefficients do not decay.
+//! - Its *error* is what refinement can remove, and its *noise* is what rounding leaves.
+//! - Its *drift* is how much its value can change because the nodes themselves are rounded.
+//! - A *hole* is a single point at which the integrand is not finite.
+
+mod coefficients;
+mod hole;
+mod lineage;
+mod misses;
+
+use super::sampling::kronrod::dot;
+use super::sampling::{Edges, MIDDLE, NODES, Row, Sampler, Span, Store, Vector, Witness};
+use crate::error::Result;
+use crate::real::Real;
+use crate::side::{Side, Sides};
+use crate::sum::vectorized;
+use coefficients::Fit;
+use lineage::{Lineage, holds_the_feature, spreads_like_noise};
+use misses::{END_GAP, WIDEST_GAP};
+
+/// A panel that holds fewer of the type's numbers has no room for two sets of nodes.
+const NARROWEST: f64 = 1024.0;
+/// Noise is one standard deviation. It counts as error this many times.
+pub(super) const NOISE_DEVIATIONS: f64 = 2.0;
+
+/// What keeps a panel's polynomial from fitting.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Trouble {
+    /// Nothing: the coefficients decay.
+    None,
+    /// The coefficients do not decay.
+    Rough,
+    /// The witness at this end is unexplained.
+    Edge(Side),
+    /// A sample of an earlier panel, at `Panel::inner`, is unexplained.
+    Inner,
+    /// The value at this node is not finite.
+    Hole(usize),
+}
+
+pub(crate) struct Panel<T: Real, S: Store> {
+    pub span: Span<T>,
+    /// The integrand in t, for each component.
+    pub samples: S::Of<Row<T>>,
+    pub edges: Edges<T, S>,
+    pub inner: Option<Witness<T, S>>,
+    pub value: Vector<T, S>,
+    /// The error that refinement can remove.
+    pub error: T,
+    /// The error from rounding in the samples, which is independent from panel to panel.
+    pub noise: T,
+    pub mass: T,
+    /// How much rounding the nodes can change the value.
+    pub drift: T,
+    /// The middle node.
+    pub center: T,
+    pub trouble: Trouble,
+    /// The component with the largest error.
+    pub worst: usize,
+    pub lineage: Lineage,
+    pub is_refinable: bool,
+    /// Whether a zoom has found its trouble harmless.
+    pub is_cleared: bool,
+    /// Whether its error is no more than rounding could cause.
+    may_be_noise: bool,
+}
+
+/// The panel that a new one is a part of.
+pub(crate) struct Parent<'p, T: Real, S: Store> {
+    pub panel: &'p Panel<T, S>,
+    /// Which half of it the new one is, if it is one under the same map.
+    pub half: Option<Side>,
+}
+
+impl<T: Real, S: Store> Copy for Parent<'_, T, S> {}
+
+impl<T: Real, S: Store> Clone for Parent<'_, T, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Real, S: Store> Panel<T, S> {
+    /// Appends the panel on `span` to `panels`. It is large, so it is filled in where it stays.
+    #[inline(always)]
+    pub fn push(
+        panels: &mut Vec<Self>,
+        sampler: &mut Sampler<'_, T, S>,
+        span: Span<T>,
+        edges: Edges<T, S>,
+        parent: Option<Parent<'_, T, S>>,
+    ) -> Result<()> {
+        let index = panels.len();
+        panels.reserve(1);
+        panels.push(Self::blank(sampler, span, edges, parent));
+        panels[index].fill(sampler, parent).inspect_err(|_| panels.truncate(index))
+    }
+
+    /// The panel on a linear span at whose ends the integrand must not be called.
+    #[inline(always)]
+    pub fn probed(sampler: &mut Sampler<'_, T, S>, span: Span<T>) -> Result<Self> {
+        let edges = Sides::new(
+            Witness::probe(sampler, span.low, span.width())?,
+            Witness::probe(sampler, span.high, -span.width())?,
+        );
+        let mut panel = Self::blank(sampler, span, edges, None);
+        panel.fill(sampler, None)?;
+        Ok(panel)
+    }
+
+    /// A panel that has yet to be [filled](Self::fill).
+    #[inline(always)]
+    fn blank(
+        sampler: &Sampler<'_, T, S>,
+        span: Span<T>,
+        edges: Edges<T, S>,
+        parent: Option<Parent<'_, T, S>>,
+    ) -> Self {
+        let zero = T::zero();
+        let lineage = parent.map_or(Lineage::default(), |Parent { panel: parent, .. }| Lineage {
+            inspections: parent.lineage.inspections,
+            retries: if parent.may_be_noise { parent.lineage.retries + 1 } else { 0 },
+            ..Lineage::default()
+        });
+        Self {
+            span,
+            samples: S::filled([zero; NODES], sampler.width),
+            edges,
+            inner: None,
+            value: sampler.zeros(),
+            error: zero,
+            noise: zero,
+            mass: zero,
+            drift: zero,
+            center: zero,
+            trouble: Trouble::None,
+            worst: 0,
+            lineage,
+            is_refinable: span.holds(NARROWEST),
+            is_cleared: false,
+            may_be_noise: false,
+        }
+    }
+
+    fn fill(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        parent: Option<Parent<'_, T, S>>,
+    ) -> Result<()> {
+        vectorized(
+            #[inline(always)]
+            || {
+                let points = self.span.nodes(sampler.rule);
+                sampler.sample(&points, self.samples.as_flattened_mut())?;
+                self.center = points[MIDDLE];
+                self.analyze(sampler, &points, parent);
+                if (self.mass + self.error).is_finite() {
+                    Ok(())
+                } else {
+                    self.mark_hole(sampler, &points)
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn analyze(
+        &mut self,
+        sampler: &Sampler<'_, T, S>,
+        points: &Row<T>,
+        parent: Option<Parent<'_, T, S>>,
+    ) {
+        let span = self.span;
+        let mut largest = -T::one();
+        for component in 0..self.samples.len() {
+            let g = &mut self.samples[component];
+            let factors = if sampler.wave.is_none() {
+                span.stretches(points)
+            } else {
+                points.map(|x| sampler.factor(&span, x))
+            };
+            for i in 0..NODES {
+                g[i] *= factors[i];
+            }
+            let mut fit = Fit::new(sampler.rule, &span, g, sampler.aim);
+            let mut damping = T::one();
+            if let Some(wave) = sampler.wave.filter(|wave| wave.is_fast_on(&span)) {
+                let filon = wave.rule_on(sampler.rule, &span);
+                (fit.value, damping) = (dot(&filon.weights, g), filon.damping);
+            }
+            if self.lineage.doubts_noise(fit.verdict.noise, fit.mass) {
+                fit.verdict.error = T::of(NOISE_DEVIATIONS) * fit.verdict.noise;
+                fit.verdict.noise = T::zero();
+                self.may_be_noise = true;
+            }
+            let (error, trouble) = self.diagnose(sampler, component, &fit, damping, parent);
+            if error > largest {
+                (largest, self.worst, self.trouble) = (error, component, trouble);
+            }
+            self.value[component] = fit.value;
+            self.error += error;
+            self.noise += fit.verdict.noise * damping;
+            self.mass += fit.mass * damping;
+            self.drift += fit.drift * damping;
+        }
+    }
+
+    /// One component's error and trouble: from its coefficients, its ends and its parent's samples.
+    /// What a witness shows may fill the gap between the nodes around it.
+    #[inline(always)]
+    fn diagnose(
+        &mut self,
+        sampler: &Sampler<'_, T, S>,
+        component: usize,
+        fit: &Fit<T>,
+        damping: T,
+        parent: Option<Parent<'_, T, S>>,
+    ) -> (T, Trouble) {
+        let (mut error, mut trouble) = if fit.verdict.is_rough {
+            (fit.verdict.error, Trouble::Rough)
+        } else {
+            (fit.verdict.error * damping, Trouble::None)
+        };
+        let misses = Sides::new(
+            self.edge_miss(sampler, component, fit, Side::Low),
+            self.edge_miss(sampler, component, fit, Side::High),
+        );
+        let side = if misses.high > misses.low { Side::High } else { Side::Low };
+        if misses[side] > fit.allowed {
+            (error, trouble) = (error + T::of(2.0 * END_GAP) * misses[side], Trouble::Edge(side));
+        }
+        if let Some(parent) = parent
+            && self.may_contradict(sampler, parent, component, fit.allowed)
+            && let Some(missed) = self.parent_miss(sampler, parent.panel, component, fit.allowed)
+        {
+            (error, trouble) = (error + T::of(WIDEST_GAP) * missed, Trouble::Inner);
+        }
+        (error, trouble)
+    }
+
+    /// Notes in the panel's two halves what its bisection has shown.
+    pub fn hand_down(&self, halves: &mut [Self; 2]) {
+        let errors = [halves[0].error, halves[1].error];
+        let spreads = halves.iter().all(Self::is_troubled)
+            && spreads_like_noise(self.error, self.mass, errors);
+        for (half, other) in halves.iter_mut().zip([errors[1], errors[0]]) {
+            let narrows = half.is_troubled() && holds_the_feature(half.error, other);
+            half.lineage.narrowing =
+                if narrows { self.lineage.narrowing.saturating_add(1) } else { 0 };
+            half.lineage.spreading = if spreads { self.lineage.spreading + 1 } else { 0 };
+            half.is_refinable &= !half.lineage.has_shown_noise(self.error, self.mass);
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_troubled(&self) -> bool {
+        self.trouble != Trouble::None
+    }
+
+    /// Whether a rule that is not corrected for the rounding of its nodes would miss the value.
+    #[cfg(feature = "equations")]
+    pub fn drifts_visibly(&self) -> bool {
+        coefficients::drifts_visibly(self.drift, self.mass)
+    }
+
+    /// The sample at a `node`, which lies at `x`, as a witness for other panels.
+    #[inline]
+    pub fn witness(&self, sampler: &Sampler<'_, T, S>, node: usize, x: T) -> Option<Witness<T, S>> {
+        let (factor, mut value) = (sampler.factor(&self.span, x), sampler.zeros());
+        value.iter_mut().zip(self.samples.iter()).for_each(|(part, g)| *part = g[node] / factor);
+        Witness::new(x, value)
+    }
+}
+
+/// The panel of `f` on [0, 1], with a probe at each end.
+#[cfg(test)]
+pub(super) fn panel_of(f: impl Fn(f64) -> f64) -> Panel<f64, super::sampling::One> {
+    super::sampling::with_sampler(f, |sampler| Panel::probed(sampler, Span::linear(0.0, 1.0)))
+        .unwrap()
+}

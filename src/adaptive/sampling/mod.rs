@@ -1,0 +1,28 @@
+//! Calling the integrand.
+//!
+//! A [`Span`] places the nodes of the [`Kronrod`] rule on an interval, and the [`Sampler`] takes the
+//! integrand there. A weight of the caller's is either a [`Substitution`], which lies between the
+//! sampler and the caller's function, or a [`Wave`], which later stages multiply in.
+//!
+//! - A *witness* is a sample that is not at one of a panel's nodes. The panel's polynomial must
+//!   explain it, or the panel has missed something.
+//! - A *probe* is a witness taken just inside a point at which the integrand must not be called.
+//! - A *cut* is an end of a span, with its witness if it has one.
+
+mod filon;
+pub(super) mod kronrod;
+mod sampler;
+mod span;
+mod store;
+mod substitution;
+mod witness;
+
+pub(super) use filon::{Shape, Wave};
+pub(super) use kronrod::{Kronrod, MIDDLE, NODES, Row};
+#[cfg(test)]
+pub(super) use sampler::with_sampler;
+pub(super) use sampler::{Integrand, Sampler, not_finite};
+pub(super) use span::Span;
+pub(super) use store::{Many, One, Store, Vector, distance, is_finite, size};
+pub(super) use substitution::{EndFactor, Substitution};
+pub(super) use witness::{Cut, Edges, Witness};

@@ -1,0 +1,289 @@
+//! Taking a ladder's rungs, and knowing when to stop.
+
+use super::ladder::{End, Ladder};
+use super::rounding::{self, Foothold};
+use super::rung::{Rung, closeness};
+use crate::adaptive::sampling::{Sampler, Store, distance};
+use crate::error::Result;
+use crate::real::{Order, Real, ulp};
+
+/// The last rung is at least this many spacings of the type's numbers from the origin.
+const CLOSEST: f64 = 8.0;
+/// It is this factor below the largest number: more than the widest stride.
+const HEADROOM: f64 = 1024.0;
+/// Room for the rungs of most ladders.
+const ROOM: usize = 24;
+/// A ladder that fades spans at least this many factors of e, to be sure that nothing follows. Tuned.
+const LEAST_SPAN: f64 = 11.0;
+/// A negligible density must also fall by this ratio, or it may be a level one that diverges.
+const STILL_FALLING: f64 = 0.99;
+/// The integrand is level if it changes like a power below this.
+const LEVEL_POWER: f64 = 0.002;
+/// The changes of a smooth function shrink with the distance. Over a stride of b bits they may lag
+/// by b² times this, for its curvature. Tuned.
+const CURVATURE_PER_SQUARE_BIT: f64 = 1.0 / 32.0;
+/// The rung before a smooth stretch belongs to it if the integrand changes by less than this share.
+const MILD_CHANGE: f64 = 0.5;
+/// A formula's rounding is looked for only this many times farther or nearer than the first rung.
+const ROUNDING_DISTANCE: f64 = 4096.0;
+/// The last rung stays this factor short of it, where the formula still has two digits.
+const ROUNDING_CLEARANCE: f64 = 256.0;
+/// A ladder that rounding leaves fewer rungs than this is too short to extrapolate from.
+const FEWEST_SOUND_RUNGS: usize = 8;
+/// It is then climbed again in strides of this many bits.
+const SHORT_STRIDE: i32 = 2;
+/// A drop to zero before this many rungs is a cut-off that the user wrote, not overflow.
+const RUNGS_BEFORE_OVERFLOW: usize = 12;
+/// A density that is still this share of the last rung's just before it is zero has not faded.
+const ABRUPT_SHARE: f64 = 0.01;
+
+/// Rungs at `origin + first·2^(k·bits)`, for k = 0, 1, ….
+#[derive(Clone, Copy)]
+pub(super) struct Route<T> {
+    pub origin: T,
+    pub first: T,
+    /// Negative toward the origin.
+    pub bits: i32,
+    /// The mass that is already known nearby.
+    pub known_mass: T,
+}
+
+impl<T: Real> Route<T> {
+    fn is_inward(&self) -> bool {
+        self.bits < 0
+    }
+
+    fn ratio(&self) -> T {
+        T::of(2.0).powi(self.bits)
+    }
+
+    /// The logarithm of the larger of two neighbouring distances over the smaller.
+    pub fn step(&self) -> T {
+        T::LN_2() * T::of(self.bits.abs().into())
+    }
+
+    /// The offsets for which the type has numbers, also when they are multiplied by `frequency`.
+    fn offsets(self, frequency: T) -> impl Iterator<Item = T> {
+        let closest = (T::of(CLOSEST) * ulp(self.origin)).larger(T::min_positive_value());
+        let farthest = T::max_value() / T::of(HEADROOM) / frequency.abs().larger(T::one());
+        let ratio = self.ratio();
+        std::iter::successors(Some(self.first), move |&offset| Some(offset * ratio)).take_while(
+            move |offset| offset.abs() >= closest && (self.is_inward() || offset.abs() <= farthest),
+        )
+    }
+}
+
+impl<T: Real, S: Store> Ladder<T, S> {
+    /// Takes rungs until the integrand has nothing more to add, or can tell nothing more.
+    pub fn climb(sampler: &mut Sampler<'_, T, S>, route: Route<T>) -> Result<Self> {
+        let mut climb = Climb::new(route);
+        let end = climb.run(sampler)?;
+        if matches!(end, End::Rounding { .. })
+            && needs_shorter_stride(climb.rungs.len(), route.bits)
+        {
+            return Self::climb(
+                sampler,
+                Route { bits: SHORT_STRIDE * route.bits.signum(), ..route },
+            );
+        }
+        Ok(Self::new(route.origin, climb.step, climb.rungs, end))
+    }
+}
+
+struct Climb<T: Real, S: Store> {
+    route: Route<T>,
+    step: T,
+    /// The most by which a smooth function's change shrinks from one rung to the next.
+    linear_fall: T,
+    fewest_rungs: usize,
+    rungs: Vec<Rung<T, S>>,
+    /// The largest density so far, or the known mass.
+    peak: T,
+}
+
+impl<T: Real, S: Store> Climb<T, S> {
+    fn new(route: Route<T>) -> Self {
+        let (step, square_bits) = (route.step(), f64::from(route.bits * route.bits));
+        Self {
+            route,
+            step,
+            linear_fall: route.ratio() * T::of(1.0 + square_bits * CURVATURE_PER_SQUARE_BIT),
+            fewest_rungs: 2 + (T::of(LEAST_SPAN) / step).as_f64() as usize,
+            rungs: Vec::with_capacity(ROOM),
+            peak: route.known_mass,
+        }
+    }
+
+    fn run(&mut self, sampler: &mut Sampler<'_, T, S>) -> Result<End<T>> {
+        for offset in self.route.offsets(sampler.wave.map_or(T::one(), |wave| wave.frequency)) {
+            let rung = Rung::take(sampler, self.route.origin, offset)?;
+            let is_foothold = rung.density > T::zero() && rung.density.is_finite();
+            if !is_foothold && let Some(end) = self.obstacle(sampler, &rung, offset)? {
+                return Ok(end);
+            }
+            self.peak = self.peak.larger(rung.density);
+            self.rungs.push(rung);
+            if let Some(from) = self.smooth_from() {
+                return Ok(End::Smooth { from });
+            }
+            if self.has_faded() {
+                break;
+            }
+        }
+        Ok(End::Open)
+    }
+
+    /// What ends the climb at a `rung` that is zero or not finite. A true zero does not.
+    fn obstacle(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        rung: &Rung<T, S>,
+        offset: T,
+    ) -> Result<Option<End<T>>> {
+        if let Some(offset) = self.rounding_before(sampler, offset)? {
+            let is_clear = |rung: &&Rung<T, S>| {
+                closeness(rung.x - self.route.origin, offset) * T::of(ROUNDING_CLEARANCE) < T::one()
+            };
+            self.rungs.truncate(self.rungs.iter().filter(is_clear).count().max(2));
+            return Ok(Some(End::Rounding { offset }));
+        }
+        let is_hole = !rung.density.is_finite() || self.has_overflowed(sampler, offset)?;
+        Ok(is_hole.then_some(End::Hole { x: rung.x }))
+    }
+
+    fn edge_after(
+        &self,
+        sampler: &mut Sampler<'_, T, S>,
+        last: &Rung<T, S>,
+        outside: T,
+    ) -> Result<Foothold<T>> {
+        let inside = Foothold { offset: last.x - self.route.origin, height: last.height() };
+        rounding::edge(sampler, self.route.origin, inside, outside)
+    }
+
+    /// Where the formula loses its last digit, if that is why it is zero or not finite at `offset`.
+    fn rounding_before(&self, sampler: &mut Sampler<'_, T, S>, offset: T) -> Result<Option<T>> {
+        let [first, .., last] = &self.rungs[..] else { return Ok(None) };
+        let start = first.x - self.route.origin;
+        if closeness(start, offset) * T::of(ROUNDING_DISTANCE) > T::one()
+            || last.density <= self.peak * T::epsilon()
+        {
+            return Ok(None);
+        }
+        let edge = self.edge_after(sampler, last, offset)?.offset;
+        let logs = rounding::look_back(sampler, self.route.origin, edge, start)?;
+        Ok(rounding::has_stairs(&logs).then_some(edge))
+    }
+
+    /// Whether the integrand, zero at this extreme `offset`, gets there in one jump from the last
+    /// rung's law. So x/(1 + x²) does when x² overflows, which must not pass for convergence.
+    fn has_overflowed(&self, sampler: &mut Sampler<'_, T, S>, offset: T) -> Result<bool> {
+        let Some(last) =
+            self.rungs.last().filter(|last| last.density > T::zero() && is_extreme(offset))
+        else {
+            return Ok(false);
+        };
+        let edge = self.edge_after(sampler, last, offset)?;
+        Ok(sampler.wave.is_none()
+            && edge.height * edge.offset.abs() > T::of(ABRUPT_SHARE) * last.density
+            && self.rungs.len() >= RUNGS_BEFORE_OVERFLOW)
+    }
+
+    /// The rung from which the values settle toward the origin as those of a smooth function do.
+    fn smooth_from(&self) -> Option<usize> {
+        let count = self.rungs.len();
+        if !self.route.is_inward() || count < 2 {
+            return None;
+        }
+        let change = |k: usize| distance(&self.rungs[k].value, &self.rungs[k + 1].value);
+        let is_within = |k: usize, share: T| change(k) <= share * self.rungs[k].height();
+        if is_within(count - 2, T::of(LEVEL_POWER) * self.step) {
+            return Some(count - 2);
+        }
+        // Over a stride shorter than a factor of e, a power near 1 would pass for linear.
+        let is_linear = count >= 3
+            && change(count - 2) <= self.linear_fall * change(count - 3)
+            && self.step > T::one();
+        is_linear
+            .then(|| if is_within(count - 3, T::of(MILD_CHANGE)) { count - 3 } else { count - 2 })
+    }
+
+    /// Whether the densities have become negligible, and go on falling.
+    fn has_faded(&self) -> bool {
+        let [.., before, last] = &self.rungs[..] else { return false };
+        before.density <= self.peak * T::epsilon()
+            && last.density <= before.density * T::of(STILL_FALLING)
+            && self.rungs.len() >= self.fewest_rungs
+            && !self.has_underflowed(before, last)
+    }
+
+    /// Whether the densities are tiny only through the distance, while the integrand still grows.
+    fn has_underflowed(&self, before: &Rung<T, S>, last: &Rung<T, S>) -> bool {
+        self.route.is_inward()
+            && last.density < T::min_positive_value()
+            && last.height() > before.height()
+            && self.peak < T::min_positive_value().sqrt()
+    }
+}
+
+fn needs_shorter_stride(sound_rungs: usize, bits: i32) -> bool {
+    sound_rungs < FEWEST_SOUND_RUNGS && bits.abs() > SHORT_STRIDE
+}
+
+/// Whether the eighth power of `offset` or of its reciprocal overflows, and no user would put a
+/// cut-off there.
+fn is_extreme<T: Real>(offset: T) -> bool {
+    let extreme = T::max_value().sqrt().sqrt().sqrt().larger((T::epsilon() * T::epsilon()).recip());
+    offset.abs().larger(offset.abs().recip()) > extreme
+}
+
+/// The ladder of `f` from 1 toward 0 or infinity.
+#[cfg(test)]
+pub(super) fn ladder_of(
+    f: impl Fn(f64) -> f64,
+    bits: i32,
+) -> Ladder<f64, crate::adaptive::sampling::One> {
+    let route = Route { origin: 0.0, first: 2f64.powi(bits), bits, known_mass: 0.0 };
+    crate::adaptive::sampling::with_sampler(f, |sampler| Ladder::climb(sampler, route)).unwrap()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_smooth_function_ends_the_climb_and_a_weak_power_does_not() {
+        assert_eq!(ladder_of(f64::exp, -8).end, End::Smooth { from: 0 });
+        assert_eq!(ladder_of(f64::sin, -8).end, End::Smooth { from: 1 });
+        assert_eq!(ladder_of(|x| x.powf(-0.001), -8).end, End::Smooth { from: 0 });
+        assert_eq!(ladder_of(|x| x.powf(-0.003), -8).end, End::Open);
+        assert_eq!(ladder_of(|x| x.powf(0.75), -8).end, End::Open);
+    }
+
+    #[test]
+    fn the_climb_stops_once_the_density_has_faded_but_not_too_soon() {
+        assert_eq!(ladder_of(|x| x.powi(-2), 8).rungs.len(), 9);
+        assert_eq!(ladder_of(|_| 0.0, 1).rungs.len(), 17);
+        assert!(ladder_of(|x| x.powi(-9) + 1e-40 / x, 8).rungs.len() > 100);
+    }
+
+    #[test]
+    fn densities_that_underflow_have_not_faded() {
+        assert!(ladder_of(|x| 1e-320 * x.powf(-0.5), -8).rungs.len() > 100);
+    }
+
+    #[test]
+    fn overflow_is_a_hole_and_a_cut_off_or_a_decay_is_not() {
+        assert!(matches!(ladder_of(|x| x / (1.0 + x * x), 8).end, End::Hole { .. }));
+        assert_eq!(ladder_of(|x| f64::from(x < 1e30) / x, 8).end, End::Open);
+        assert_eq!(ladder_of(|x| (-x / 1e60).exp() / x, 8).end, End::Open);
+    }
+
+    #[test]
+    fn rounding_is_kept_clear_of_and_shortens_the_stride() {
+        let ladder = ladder_of(|x| 1.0 / (x.exp() - 1.0).sqrt(), -8);
+        let End::Rounding { offset } = ladder.end else { panic!("{:?}", ladder.end) };
+        assert!((256.0..1024.0).contains(&(ladder.rungs.last().unwrap().x / offset)));
+        assert_eq!(ladder.rungs[0].x / ladder.rungs[1].x, 4.0);
+    }
+}

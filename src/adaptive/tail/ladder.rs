@@ -1,0 +1,221 @@
+//! What a ladder says of the integral: whether it converges, how much is left of it, and whether
+//! the law that an extrapolation assumes holds all the way. (x + 10⁻¹²)^−½ is not taken for x^−½.
+
+use super::epsilon::{self, Column};
+use super::law::{self, CREEP_RUNGS};
+use super::rung::{Rung, closeness, highest};
+use crate::adaptive::sampling::{Store, not_finite};
+use crate::error::Error;
+use crate::real::{Order, Real, epsilons, ulp};
+
+/// A singular point may be off the origin by this many roundings, as that of √tan x is off the
+/// nearest number to π/2.
+const BLUR_ROUNDINGS: f64 = 2.0;
+/// The safety factor on what is estimated beyond the last rung.
+const BEYOND_SAFETY: f64 = 2.0;
+/// Creep of 1 means divergence. Capping it here keeps the bound finite.
+const MOST_CREEP: f64 = 0.999;
+/// The error of a slice that comes from a formula's rounding is a matter of chance, and
+/// extrapolation favours the slices on which it happens to look small. It counts this many times. Tuned.
+const ROUNDING_CAUTION: f64 = 8.0;
+/// What a hole hides matters if it is above this power of ε, relative to the largest density. Tuned.
+const MATTERING_POWER: f64 = 0.375;
+/// A hole this many factors of e from the start is overflow in the formula, not a fault.
+const OVERFLOW_SPAN: f64 = 60.0;
+/// This many rungs that grow toward a hole show divergence, whatever the hole is.
+const RUNGS_FOR_DIVERGENCE: usize = 5;
+/// The law is judged on this many rungs at a time.
+const LAW_RUNGS: usize = 5;
+/// It must hold on at least this many last rungs, however far the slices have come.
+const LAST_RUNGS: usize = 8;
+/// The ε algorithm of order m amplifies errors by this over (1 − decay)²ᵐ.
+const AMPLIFICATION: f64 = 4.0;
+/// Its own arithmetic adds this many roundings.
+const EXTRAPOLATION_ROUNDINGS: f64 = 8.0;
+
+/// Why a ladder goes no further.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum End<T> {
+    /// The integrand has faded, or the type has no more numbers.
+    Open,
+    /// The integrand is smooth from this rung up to the origin.
+    Smooth { from: usize },
+    /// The integrand is not finite here, or zero through overflow.
+    Hole { x: T },
+    /// The integrand's formula has lost all its digits at this offset.
+    Rounding { offset: T },
+}
+
+pub(super) struct Ladder<T: Real, S: Store> {
+    pub origin: T,
+    pub rungs: Vec<Rung<T, S>>,
+    pub end: End<T>,
+    /// The logarithm of the ratio of two neighbouring distances.
+    step: T,
+    /// The ratio of one density to the one before, at the far end, or 1 if that is more.
+    pub decay: T,
+    /// See [`law::creep`].
+    creep: T,
+}
+
+impl<T: Real, S: Store> Ladder<T, S> {
+    pub fn new(origin: T, step: T, rungs: Vec<Rung<T, S>>, end: End<T>) -> Self {
+        let mut ladder = Self { origin, rungs, end, step, decay: T::one(), creep: T::zero() };
+        if !law::never_settles(&ladder.rungs) {
+            let doubt = match (end, ladder.rungs.last()) {
+                (End::Rounding { .. }, Some(last)) => ladder.blur(last),
+                _ => T::zero(),
+            };
+            ladder.decay = (law::final_ratio(&ladder.rungs) * (T::one() + doubt)).smaller(T::one());
+        }
+        if let Some(last) = ladder.rungs.last_chunk::<CREEP_RUNGS>() {
+            ladder.creep = law::creep(last, ladder.decay, ladder.blur(&last[2]));
+        }
+        ladder
+    }
+
+    /// The relative error of a rung, from the rounding of the origin and of the formula.
+    fn blur(&self, rung: &Rung<T, S>) -> T {
+        let distance = rung.x - self.origin;
+        let formula = match self.end {
+            End::Rounding { offset } => closeness(distance, offset),
+            _ => T::zero(),
+        };
+        T::of(BLUR_ROUNDINGS) * (ulp(self.origin) / distance.abs() + T::epsilon() + formula)
+    }
+
+    /// The geometric estimate of the integral beyond the last rung.
+    fn beyond(&self) -> T {
+        self.rungs
+            .last()
+            .map_or(T::infinity(), |last| self.step * last.density / (T::one() - self.decay))
+    }
+
+    /// What a geometric estimate misses if the convergence is only logarithmic.
+    pub fn slow_part(&self) -> T {
+        T::of(BEYOND_SAFETY) * self.beyond() * self.creep
+            / (T::one() - self.creep.smaller(T::of(MOST_CREEP)))
+    }
+
+    /// A bound on the integral beyond rung `from`.
+    pub fn bound(&self, from: usize) -> T {
+        let between = self.rungs[from..]
+            .windows(2)
+            .fold(T::zero(), |sum, pair| sum + pair[0].density.larger(pair[1].density));
+        self.step * between + T::of(BEYOND_SAFETY) * self.beyond() + self.slow_part()
+    }
+
+    /// The factor on a slice's error.
+    pub fn caution(&self) -> T {
+        if matches!(self.end, End::Rounding { .. }) { T::of(ROUNDING_CAUTION) } else { T::one() }
+    }
+
+    /// Whether a hole cut the ladder short while the integrand still mattered.
+    pub fn is_cut_short(&self) -> bool {
+        let count = self.rungs.len();
+        let still_matters = || {
+            count < 2
+                || self.bound(count - 1)
+                    > T::epsilon().powf(T::of(MATTERING_POWER)) * highest(&self.rungs)
+        };
+        matches!(self.end, End::Hole { .. })
+            && self.step * T::from_count(count) < T::of(OVERFLOW_SPAN)
+            && still_matters()
+    }
+
+    /// Why the integral up to `limit` cannot be had, if the far end of the ladder says so.
+    pub fn fault(&self, limit: T) -> Option<Error> {
+        let diverges = law::diverges(self.decay);
+        match self.end {
+            End::Hole { x }
+                if self.is_cut_short()
+                    && !(diverges && self.rungs.len() >= RUNGS_FOR_DIVERGENCE) =>
+            {
+                Some(not_finite(x))
+            }
+            _ => diverges.then(|| Error::Divergent { x: limit.as_f64() }),
+        }
+    }
+
+    /// Whether the last rungs, and all beyond `from`, keep to the law of those before.
+    pub fn holds_beyond(&self, from: usize) -> bool {
+        let allowed_growth = (self.step * T::of(0.5)).exp();
+        // The first window ends one rung beyond `from`.
+        let start =
+            (from + 2).saturating_sub(LAW_RUNGS).min(self.rungs.len().saturating_sub(LAST_RUNGS));
+        let holds = |rungs: &[Rung<T, S>]| {
+            law::keeps_its_law(rungs, allowed_growth, self.blur(&rungs[LAW_RUNGS - 1]))
+        };
+        self.rungs.len() >= LAW_RUNGS && self.rungs[start..].windows(LAW_RUNGS).all(holds)
+    }
+
+    /// For one `order` of extrapolation, how far one component's limit as judged up to rung `upto`
+    /// is from any that the rungs beyond give, less what their blur explains.
+    ///
+    /// The densities obey the same law as the slices' integrals, so this measures the same error.
+    pub fn disagreement(&self, component: usize, upto: usize, order: usize) -> T {
+        let Some(rungs) = (upto + 1).checked_sub(2 * order).map(|first| &self.rungs[first..])
+        else {
+            return T::infinity();
+        };
+        let mut sums = Column::from_elem(T::zero(), rungs.len() + 1);
+        for (k, rung) in rungs.iter().enumerate().rev() {
+            sums[k] = sums[k + 1] - rung.value[component] * rung.factor;
+        }
+        let amplification = T::of(AMPLIFICATION) / (T::one() - self.decay).powi(2 * order as i32);
+        let mut largest = T::infinity();
+        epsilon::columns(&mut sums, order, |_, column| {
+            let excess = column[1..].iter().zip(&rungs[2 * order..]).map(|(&limit, rung)| {
+                let explained = amplification * rung.density * self.blur(rung)
+                    + epsilons::<T>(EXTRAPOLATION_ROUNDINGS) * limit.abs();
+                (limit - column[0]).abs() - explained
+            });
+            if column.len() + 2 * order == rungs.len() + 1 {
+                largest = excess.fold(T::zero(), T::larger);
+            }
+        });
+        self.step * largest
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::climb::ladder_of;
+    use super::*;
+
+    const INF: f64 = f64::INFINITY;
+
+    #[test]
+    fn the_bound_covers_a_power_and_a_logarithm() {
+        assert!(ladder_of(|x| x.powf(-1.5), 8).bound(0) >= 2.0 / 16.0);
+        let slow = ladder_of(|x| 1.0 / (x * x.ln().powf(1.2)), 8);
+        let last = slow.rungs.len() - 1;
+        let rest = 5.0 * slow.rungs[last].x.ln().powf(-0.2);
+        assert!(slow.bound(last) >= rest && slow.bound(last) - slow.slow_part() < rest);
+    }
+
+    #[test]
+    fn a_hole_is_a_fault_only_if_it_is_near_and_hides_something() {
+        let fault = |power: f64, hole: f64| {
+            ladder_of(|x| if x < hole { x.powf(power) } else { f64::NAN }, 8).fault(INF)
+        };
+        assert!(matches!(fault(-1.1, 1e20), Some(Error::NonFiniteValue { .. })));
+        assert_eq!([fault(-1.1, 1e30), fault(-1.5, 1e20)], [None, None]);
+        assert_eq!(fault(0.0, 1e13), Some(Error::Divergent { x: INF }));
+        assert!(matches!(fault(0.0, 1e12), Some(Error::NonFiniteValue { .. })));
+    }
+
+    #[test]
+    fn a_change_of_law_far_down_the_ladder_is_seen() {
+        let (pure, shifted) =
+            (ladder_of(|x| x.powf(-0.9), -8), ladder_of(|x| (x + 1e-60).powf(-0.9), -8));
+        assert!(pure.holds_beyond(2) && pure.disagreement(0, 3, 1) < 1e-15);
+        assert!(!shifted.holds_beyond(2) && shifted.disagreement(0, 3, 1) > 1e-6);
+    }
+
+    #[test]
+    fn only_slices_near_rounding_need_caution() {
+        assert_eq!(ladder_of(|x| 1.0 / (x.exp() - 1.0).sqrt(), -8).caution(), 8.0);
+        assert_eq!(ladder_of(|x| 1.0 / x.exp_m1().sqrt(), -8).caution(), 1.0);
+    }
+}
