@@ -1,10 +1,9 @@
 //! The Fredholm equation of the second kind.
 
-use super::kernel::Kernel;
-use super::nystrom::Scheme;
-use super::options::shared_options;
-use super::problem::Problem;
-use super::{NystromSolution, NystromSystem, Solution, SolutionBracket, collocation};
+use super::fixed::Scheme;
+use super::problem::{Kernel, Problem, shared_options};
+use super::solve::collocation;
+use super::{NystromSolution, NystromSystem, Solution, SolutionBracket};
 use crate::error::{Failure, Result};
 use crate::linalg::LinearSolver;
 use crate::quasi::QuasiInterpolant;

@@ -2,11 +2,11 @@
 
 use num_complex::Complex;
 
-use super::kernel::Kernel;
-use super::nystrom::Scheme;
-use super::options::shared_options;
-use super::problem::Problem;
-use super::{Determinant, NystromSpectrum, Spectrum, determinant, eigen, eigen_fixed};
+use super::fixed::{self, Scheme};
+use super::problem::{Kernel, Problem, shared_options};
+use super::solve::determinant::{self, Quantity};
+use super::solve::eigen;
+use super::{Determinant, NystromSpectrum, Spectrum};
 use crate::error::{Error, Failure, Result};
 use crate::real::{Real, Scalar};
 use crate::rule::{Bracket, Rule};
@@ -51,7 +51,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegralOperator<'a, T, V> {
     /// As for [`Fredholm::solve_with`](super::Fredholm::solve_with), and the rule must have at least
     /// `count` nodes.
     pub fn spectrum_with(&self, rule: &Rule<T>, count: usize) -> Result<NystromSpectrum<'a, T>> {
-        eigen_fixed::spectrum(&self.problem, rule, count)
+        fixed::eigen::spectrum(&self.problem, rule, count)
     }
 
     fn scaled(&self, lambda: V) -> Problem<'a, T, V> {
@@ -75,9 +75,9 @@ impl<'a, T: Real, V: Scalar<T>> IntegralOperator<'a, T, V> {
                 evaluations,
             }
         };
-        determinant::solve(&self.scaled(lambda), false).map(exponentiate).map_err(|failure| {
-            Failure::new(failure.cause().clone(), failure.into_best().map(exponentiate))
-        })
+        determinant::solve(&self.scaled(lambda), Quantity::Determinant).map(exponentiate).map_err(
+            |failure| Failure::new(failure.cause().clone(), failure.into_best().map(exponentiate)),
+        )
     }
 
     /// ln det(I − λK), with an imaginary part from −π to π. It neither overflows nor underflows.
@@ -90,7 +90,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegralOperator<'a, T, V> {
         &self,
         lambda: V,
     ) -> Result<Determinant<T, Complex<T>>, Failure<Determinant<T, Complex<T>>>> {
-        determinant::solve(&self.scaled(lambda), true)
+        determinant::solve(&self.scaled(lambda), Quantity::Logarithm)
     }
 
     /// The determinant of the Nyström matrix of a fixed `rule` (Bornemann, Math. Comp. 79, 2010).
@@ -115,7 +115,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegralOperator<'a, T, V> {
     pub fn log_determinant_with(&self, rule: &Rule<T>, lambda: V) -> Result<Complex<T>> {
         let problem = self.scaled(lambda);
         crate::linalg::log_determinant(&Scheme::plain(&problem, rule)?.matrix(&problem)?)
-            .map(|(log, _)| log)
+            .map(|factored| factored.log)
     }
 }
 
@@ -129,6 +129,6 @@ impl<T: Real> IntegralOperator<'_, T> {
         partition: &Partition<T>,
         count: usize,
     ) -> Result<Vec<Bracket<T>>> {
-        eigen_fixed::eigenvalue_brackets(&self.problem, partition, count)
+        fixed::eigen::eigenvalue_brackets(&self.problem, partition, count)
     }
 }

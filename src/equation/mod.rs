@@ -1,48 +1,37 @@
 //! Integral equations.
 //!
-//! To a tolerance, the solution is a polynomial on each panel of a *mesh*, and the equation holds at
-//! the panels' Gauss nodes. The panels follow the solution, not the kernel: each *row* k(x, ·) is
-//! surveyed by the adaptive integrator, and integrated against the polynomials on whatever pieces
-//! it needs. That one [`Operator`](operator::Operator) serves every kind of equation.
+//! Each stage uses only those above it. Its own `mod.rs` defines its words.
+//!
+//! | Stage | Takes | Gives |
+//! |---|---|---|
+//! | [`problem`] | the caller's closures and options | a checked `Problem` |
+//! | [`space`] | a range and break points | a mesh, and polynomials on its panels |
+//! | [`operator`] | a problem, a mesh and a point x | the weights of λ∫k(x, t)u(t)dt |
+//! | [`solution`], [`spectrum`] | polynomials | the results that callers hold |
+//! | [`solve`] | the operator and a tolerance | those results, on a mesh of its own choosing |
+//! | [`fixed`] | a problem and the caller's rule | Nyström's method, with no tolerance |
+//!
+//! The four public types stand on these, and only pose the problem. A constant that is called
+//! *tuned* was chosen on the problems in `tests/catalogue`.
 
-mod assess;
-mod collocation;
-mod determinant;
-mod eigen;
-mod eigen_fixed;
-mod element;
+mod fixed;
 mod fredholm;
 mod integral_operator;
-mod kernel;
-mod march;
-mod mesh;
-mod modes;
-mod newton;
 mod nonlinear;
-mod nystrom;
 mod operator;
-mod options;
-mod pair;
-mod pieces;
-mod point;
-mod polynomials;
 mod problem;
-mod product;
-mod refinement;
-mod rows;
-mod sink;
 mod solution;
-mod threads;
+mod solve;
+mod space;
+mod spectrum;
 mod volterra;
 
-pub use determinant::Determinant;
-pub use eigen::Spectrum;
-pub use eigen_fixed::NystromSpectrum;
+pub use fixed::{NystromSolution, NystromSpectrum, NystromSystem, SolutionBracket};
 pub use fredholm::Fredholm;
 pub use integral_operator::IntegralOperator;
 pub use nonlinear::Nonlinear;
-pub use nystrom::{NystromSolution, NystromSystem};
-pub use options::{Progress, Singularity};
-pub use pair::SolutionBracket;
+pub use problem::{Progress, Singularity};
 pub use solution::Solution;
+pub use solve::Determinant;
+pub use spectrum::Spectrum;
 pub use volterra::Volterra;

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::kernel::Kernel;
-use super::options::shared_options;
-use super::problem::Problem;
-use super::{Solution, collocation, march};
+use super::Solution;
+use super::problem::{Kernel, Problem, shared_options};
+use super::solve::{collocation, march};
 use crate::error::{Failure, Result};
 use crate::real::{Real, Scalar};
 

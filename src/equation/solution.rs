@@ -3,15 +3,32 @@
 use ndarray::Array1;
 use num_complex::Complex;
 
-use super::assess::residual_at;
-use super::element::order;
-use super::operator::Operator;
-use super::point::Point;
-use super::polynomials::Polynomials;
-use crate::adaptive::{Effort, survey};
+use super::space::{Point, Polynomials};
+use crate::adaptive::{Effort, survey_function};
 use crate::error::{Error, Result, require_within};
 use crate::input::Sequence;
-use crate::real::{Order, Real, Scalar, midpoint};
+use crate::real::{Order, Real, Scalar, epsilons};
+use crate::side::Side;
+
+/// A weighted integral is not cut at edges within this share of the range from a limit. Narrow
+/// panels there would keep a singular weight from being extrapolated, and are not needed.
+const CLEARANCE: f64 = 1e-3;
+/// Its own error aims at this share of what the solution's contributes, and may reach all of that.
+const OWN_SHARE: f64 = 0.1;
+/// It aims at no fewer roundings than this, which evaluating u leaves anyway.
+const FEWEST_ROUNDINGS: f64 = 32.0;
+/// It aims at no larger a tolerance than this, above which features of the weight are missed.
+const LOOSEST: f64 = 1e-6;
+/// An error of this power of ε passes, since extrapolation at a singular point loses the rest.
+const PASSING_POWER: f64 = 0.75;
+/// Its budget is the integrator's default, and a few panels for each cut.
+const EVALUATIONS: usize = 1_000_000;
+const EVALUATIONS_PER_CUT: usize = 100;
+/// The evaluations spent on a weight that looks empty: enough to find a window of 10⁻⁴.
+const SEARCH: usize = 1 << 16;
+
+/// Points and values, in order, on a panel too narrow to be refined. Chords join them.
+pub(super) type Patch<T, V> = Vec<(T, V)>;
 
 /// A function on the equation's range, with an estimate of its largest error.
 ///
@@ -20,8 +37,7 @@ use crate::real::{Order, Real, Scalar, midpoint};
 #[derive(Clone)]
 pub struct Solution<T = f64, V = T> {
     u: Polynomials<T, V>,
-    /// Values at single points, in order, on panels too narrow to be refined.
-    patches: Vec<Vec<(T, V)>>,
+    patches: Vec<Patch<T, V>>,
     error: T,
     condition: T,
     evaluations: usize,
@@ -32,56 +48,8 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
         Self { u, patches: Vec::new(), error, condition, evaluations }
     }
 
-    /// The solution, with the values that the equation itself gives wherever a polynomial cannot do.
-    ///
-    /// √(1 − x) changes by 10⁻⁸ between 1 and the number before it. No panel can follow that, but
-    /// so few numbers lie on the last one that they can be tabulated.
-    pub(super) fn finish(
-        operator: &Operator<'_, '_, T, V>,
-        u: Polynomials<T, V>,
-        error: T,
-        condition: T,
-    ) -> Result<Self> {
-        let mesh = &u.mesh;
-        let mut patches = Vec::new();
-        for panel in
-            (0..mesh.panels()).filter(|&panel| !mesh.can_split(panel) && !mesh.is_roomy(panel, 8.0))
-        {
-            let exact = |x: T| -> Result<(T, V)> {
-                let fitted = u.on_panel(
-                    panel,
-                    mesh.place(panel, Point::new(x)).larger(-T::one()).smaller(T::one()),
-                );
-                let nudge = Some(
-                    (operator.problem.rhs)(x) - super::newton::rhs_on(operator, mesh, panel, x)?,
-                )
-                .filter(|nudge| nudge.finite());
-                Ok((
-                    x,
-                    fitted
-                        + nudge.unwrap_or(V::zero())
-                        + residual_at(operator, &u, panel, Point::new(x), &mut Vec::new())?.value,
-                ))
-            };
-            let (Ok(first), Ok(last)) =
-                (exact(mesh.edges[panel].x), exact(mesh.edges[panel + 1].x))
-            else {
-                continue;
-            };
-            let (mut patch, mut pending) = (vec![first], vec![last]);
-            while let (Some(&left), Some(&right)) = (patch.last(), pending.last()) {
-                let x = midpoint(left.0, right.0);
-                let middle = (left.0 < x && x < right.0).then(|| exact(x)).transpose()?;
-                match middle.filter(|middle| {
-                    (middle.1 - chord(left, right, x)).modulus() > error * T::of(0.1)
-                }) {
-                    Some(middle) => pending.push(middle),
-                    None => patch.extend(pending.pop()),
-                }
-            }
-            patches.push(patch);
-        }
-        Ok(Self { patches, ..Self::new(u, error, condition, operator.evaluations()) })
+    pub(super) fn with_patches(self, patches: Vec<Patch<T, V>>) -> Self {
+        Self { patches, ..self }
     }
 
     /// u(`x`), or NaN outside the range.
@@ -119,7 +87,7 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
     /// The equation's range, or as much of it as a failed Volterra solve had covered.
     pub fn range(&self) -> (T, T) {
         let mesh = &self.u.mesh;
-        (mesh.range.0, if mesh.is_open(1) { mesh.range.1 } else { mesh.end(1).x })
+        (mesh.range.0, if mesh.is_open(Side::High) { mesh.range.1 } else { mesh.end(Side::High).x })
     }
 
     /// An estimate of the largest absolute error, meant to err on the large side.
@@ -153,18 +121,17 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
     /// [`Error::Divergent`] if the range is infinite and u does not decay fast enough.
     pub fn integral(&self) -> Result<V> {
         let mesh = &self.u.mesh;
-        if let Some(side) = (0..2).find(|&side| mesh.is_open(side) && !self.vanishes_toward(side)) {
-            return Err(Error::Divergent { x: [f64::NEG_INFINITY, f64::INFINITY][side] });
+        if let Some(side) = mesh.open_sides().find(|&side| !self.vanishes_toward(side)) {
+            return Err(Error::Divergent { x: mesh.limit(side).as_f64() });
         }
-        let parts = (0..mesh.panels())
-            .map(|panel| self.u.coefficients[panel * order::<T>()] * mesh.width(panel));
+        let parts = (0..mesh.panels()).map(|panel| self.u.integral_on(panel));
         crate::input::finite_sum(crate::sum::sum(parts), "", &[])
     }
 
     /// Whether nothing that matters to an integral lies beyond the mesh on this side.
-    fn vanishes_toward(&self, side: usize) -> bool {
+    fn vanishes_toward(&self, side: Side) -> bool {
         let mesh = &self.u.mesh;
-        let rest = self.u.at_end(side).modulus() * mesh.width(side * (mesh.panels() - 1));
+        let rest = self.u.at_end(side).modulus() * mesh.width(mesh.outer_panel(side));
         self.u.is_integrable_toward(side) || rest <= self.error * mesh.extent
     }
 
@@ -174,47 +141,49 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
     /// # Errors
     /// As for [`integrate`](crate::integrate).
     pub fn weighted_integral(&self, mut weight: impl FnMut(T) -> V) -> Result<V> {
-        let (mesh, (a, b)) = (&self.u.mesh, self.range());
-        let limits = [a, b];
-        let outer = |side: usize| {
-            Some(limits[side]).filter(|_| mesh.is_open(side) && !self.vanishes_toward(side))
-        };
-        // Narrow panels would keep a singular weight from being extrapolated, and are not needed.
-        let edges = mesh.edges.iter().map(|edge| edge.x).filter(|&x| {
-            limits.iter().all(|&limit| x == limit || (x - limit).abs() > mesh.extent * T::of(1e-3))
-        });
-        let mut cuts: Vec<T> = outer(0).into_iter().chain(edges).chain(outer(1)).collect();
-        cuts.dedup();
-        let tolerance = (self.error / self.largest() * T::of(0.1))
-            .larger(T::of(32.0) * T::epsilon())
-            .smaller(T::of(1e-6));
+        self.integrate_against(&mut weight)
+    }
+
+    #[inline(never)]
+    fn integrate_against(&self, weight: &mut dyn FnMut(T) -> V) -> Result<V> {
+        let cuts = self.cuts();
+        let tolerance = (self.error / self.largest() * T::of(OWN_SHARE))
+            .larger(epsilons(FEWEST_ROUNDINGS))
+            .smaller(T::of(LOOSEST));
         let tolerance = if tolerance.is_nan() { T::epsilon().sqrt() } else { tolerance };
         let effort = Effort {
             negligible: T::zero(),
             tolerance,
-            budget: 1_000_000 + 100 * cuts.len(),
-            search: 1 << 16,
+            budget: EVALUATIONS + EVALUATIONS_PER_CUT * cuts.len(),
+            search: SEARCH,
             pinpoints: false,
         };
-        let found = survey(
-            &mut |points, values| {
-                values
-                    .iter_mut()
-                    .zip(points)
-                    .for_each(|(value, &x)| *value = self.eval(x) * weight(x))
-            },
-            &cuts,
-            effort,
-        )?;
-        let allowed = tolerance.larger(T::epsilon().powf(T::of(0.75))) * T::of(10.0) * found.mass;
-        match found.fault {
-            None if found.error > allowed => Err(Error::ToleranceUnreachable {
-                error: found.error.as_f64(),
-                tolerance: allowed.as_f64(),
-                x: None,
-            }),
-            fault => fault.map_or(Ok(found.total), Err),
+        let found = survey_function(&mut |x| self.eval(x) * weight(x), &cuts, effort)?;
+        found.fault.map_or(Ok(()), Err)?;
+        let allowed = tolerance.larger(T::epsilon().powf(T::of(PASSING_POWER)))
+            * T::of(1.0 / OWN_SHARE)
+            * found.mass;
+        if found.error > allowed {
+            let (error, tolerance) = (found.error.as_f64(), allowed.as_f64());
+            return Err(Error::ToleranceUnreachable { error, tolerance, x: None });
         }
+        Ok(found.total)
+    }
+
+    /// The edges of the mesh, and each infinite limit toward which u does not vanish.
+    fn cuts(&self) -> Vec<T> {
+        let (mesh, (a, b)) = (&self.u.mesh, self.range());
+        let outer = |side: Side| {
+            (mesh.is_open(side) && !self.vanishes_toward(side)).then(|| mesh.limit(side))
+        };
+        let is_clear =
+            |x: T, limit: T| x == limit || (x - limit).abs() > mesh.extent * T::of(CLEARANCE);
+        let edges =
+            mesh.edges.iter().map(|edge| edge.x).filter(|&x| is_clear(x, a) && is_clear(x, b));
+        let mut cuts: Vec<T> =
+            outer(Side::Low).into_iter().chain(edges).chain(outer(Side::High)).collect();
+        cuts.dedup();
+        cuts
     }
 }
 
@@ -244,7 +213,7 @@ impl<T: std::fmt::Debug, V> std::fmt::Debug for Solution<T, V> {
     }
 }
 
-fn chord<T: Real, V: Scalar<T>>(left: (T, V), right: (T, V), x: T) -> V {
+pub(super) fn chord<T: Real, V: Scalar<T>>(left: (T, V), right: (T, V), x: T) -> V {
     let share = (x - left.0) / (right.0 - left.0);
     left.1 * (T::one() - share) + right.1 * share
 }

@@ -1,9 +1,8 @@
 //! The Volterra equation of the second kind.
 
-use super::kernel::Kernel;
-use super::options::shared_options;
-use super::problem::Problem;
-use super::{Solution, march};
+use super::Solution;
+use super::problem::{Kernel, Problem, shared_options};
+use super::solve::march;
 use crate::error::{Failure, Result};
 use crate::real::{Real, Scalar};
 

@@ -5,7 +5,6 @@
 
 use num_complex::{Complex, Complex64};
 
-use super::Matrix;
 use super::backend::{self, Factors};
 use super::gmres::Operator;
 use super::lu::{from_native, to_native};
@@ -14,8 +13,16 @@ use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar};
 use crate::sum::length;
 
-/// The space grows to this many dimensions, or to this many blocks if that is more.
-const LARGEST_SPACE: (usize, usize) = (500, 12);
+/// The space grows to this many dimensions, where the projected problem takes about a second.
+const MOST_DIMENSIONS: usize = 500;
+/// For many eigenvalues it grows further, to this many blocks.
+const MOST_BLOCKS: usize = 12;
+/// A remainder or a residual within this many roundings is nothing but rounding.
+const ROUNDINGS: f64 = 16.0;
+/// This share of the imaginary part ranks a conjugate pair, whose moduli differ only by rounding.
+const TIE_BREAK: f64 = 1e-12;
+/// Scaled eigenvalues closer than this are one repeated value, whose vectors cannot be told apart.
+const LEAST_GAP: f64 = 1e-11;
 /// Each round of refinement in a wide type gains the digits of an `f64`, less those of a small gap.
 const REFINEMENTS: usize = 3;
 
@@ -30,14 +37,14 @@ pub(crate) struct Eigenpair<T> {
 /// The `count` leading eigenpairs, with residuals within `accuracy` of the largest eigenvalue.
 /// `starts` are guesses at the eigenvectors. The matrix has at least `count` rows.
 pub(crate) fn leading<T: Real, V: Scalar<T>>(
-    matrix: &Matrix<T, V>,
+    matrix: &dyn Operator<T, V>,
     count: usize,
     accuracy: T,
     starts: Vec<Vec<V>>,
 ) -> Result<Vec<Eigenpair<T>>> {
     let size = matrix.size();
     let width = ((count + 1).max(starts.len()) + 1).min(size);
-    let largest = LARGEST_SPACE.0.max(LARGEST_SPACE.1 * width).min(size);
+    let largest = MOST_DIMENSIONS.max(MOST_BLOCKS * width).min(size);
     crate::memory::require_memory::<Complex<T>>(
         "the Krylov basis",
         size + 4 * largest,
@@ -55,7 +62,7 @@ pub(crate) fn leading<T: Real, V: Scalar<T>>(
             let before = length(&vector);
             let after = orthogonalize(&mut vector, &basis);
             // A direction that the space already has is dropped, and a random one takes its place.
-            if after > before * T::of(16.0) * T::epsilon() && after > T::min_positive_value() {
+            if after > before * T::of(ROUNDINGS) * T::epsilon() && after > T::min_positive_value() {
                 vector.iter_mut().for_each(|entry| *entry = *entry / after);
                 basis.push(vector);
             }
@@ -66,7 +73,8 @@ pub(crate) fn leading<T: Real, V: Scalar<T>>(
             continue;
         }
         let pairs = ritz_pairs(&basis, &images, count)?;
-        let goal = accuracy * pairs[0].value.norm() + T::of(16.0) * T::epsilon() * matrix.norm();
+        let goal =
+            accuracy * pairs[0].value.norm() + T::of(ROUNDINGS) * T::epsilon() * matrix.norm();
         if basis.len() == size || pairs.iter().all(|pair| pair.residual <= goal) {
             return Ok(pairs);
         }
@@ -92,8 +100,7 @@ fn ritz_pairs<T: Real, V: Scalar<T>>(
         .fold(T::min_positive_value(), |max, row| max.larger(crate::real::max_modulus(row)));
     let mut spectrum = backend::eigen(size, &|i, j| to_native::<T, _>(projected[i][j] / scale))
         .ok_or(Error::NoConvergence { what: "the QR algorithm", steps: size })?;
-    // Of a conjugate pair, whose moduli differ only by rounding, the upper one comes first.
-    let rank = |z: Complex64| z.norm() + 1e-12 * z.im;
+    let rank = |z: Complex64| z.norm() + TIE_BREAK * z.im;
     spectrum.sort_by(|a, b| rank(b.0).total_cmp(&rank(a.0)));
     let is_wide = T::epsilon() < T::of(f64::EPSILON);
     let coordinates = is_wide
@@ -123,7 +130,7 @@ fn ritz_pairs<T: Real, V: Scalar<T>>(
             for (other, part) in spectrum
                 .iter()
                 .zip(parts)
-                .filter(|(other, _)| (other.0 - spectrum[k].0).norm() > 1e-11)
+                .filter(|(other, _)| (other.0 - spectrum[k].0).norm() > LEAST_GAP)
             {
                 let share = part / (spectrum[k].0 - other.0);
                 small

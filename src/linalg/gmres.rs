@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::second_kind;
 use super::vector::{add_multiple, inner, probe};
 use crate::real::{Order, Real, Scalar, max_modulus};
 use crate::sum::length;
@@ -14,6 +15,12 @@ const RESIDUAL_SLACK: f64 = 32.0;
 const THREADED_SIZE: usize = 1 << 14;
 /// Restarts from the true residual.
 const CYCLES: usize = 4;
+/// The probe is solved for until this share of its part along any one direction is left.
+const PROBE_SHARE: f64 = 1e-4;
+/// A step that leaves this share of a residual near the aim has met rounding.
+const STAGNATION: f64 = 0.9;
+/// Memory is checked for this many steps at a time, and for two vectors of work.
+const STEPS_PER_CHECK: usize = 4;
 
 /// The M of a system (I − M)u = f.
 pub(crate) trait Operator<T, V>: Send + Sync {
@@ -46,7 +53,7 @@ pub(super) fn solve<T: Real, V: Scalar<T>>(
     steps: usize,
 ) -> Option<Outcome<T, V>> {
     let size = operator.size();
-    let scale = T::one() + operator.norm();
+    let scale = second_kind::norm_bound(operator.norm());
     let rounding = T::of(BACKWARD_ERROR) * T::epsilon();
     let mut outcome = Outcome {
         solutions: sides.iter().map(|_| crate::memory::zeros(size)).collect(),
@@ -57,7 +64,7 @@ pub(super) fn solve<T: Real, V: Scalar<T>>(
     if estimate {
         // The probe has about 1/√n of its length along any one direction.
         let side = probe(size);
-        let aim = length::<T, V>(&side) * T::of(1e-4) / T::from_count(size).sqrt();
+        let aim = length::<T, V>(&side) * T::of(PROBE_SHARE) / T::from_count(size).sqrt();
         runs.push(Arnoldi::new(side, aim));
     }
     for _ in 0..CYCLES {
@@ -82,7 +89,11 @@ pub(super) fn solve<T: Real, V: Scalar<T>>(
             operator.apply(&outcome.solutions.iter().map(Vec::as_slice).collect::<Vec<_>>());
         let mut done = true;
         for ((residual, u), side) in residuals.iter_mut().zip(&outcome.solutions).zip(sides) {
-            residual.iter_mut().zip(u).zip(*side).for_each(|((r, &u), &f)| *r += f - u);
+            residual
+                .iter_mut()
+                .zip(u)
+                .zip(*side)
+                .for_each(|((r, &u), &f)| *r = second_kind::residual(f, u, *r));
             let aim = rounding * scale * length(u) + rounding * length(side);
             outcome.inverse_norm = outcome.inverse_norm.larger(max_modulus(u) / max_modulus(side));
             done &= length(residual) <= T::of(RESIDUAL_SLACK) * aim;
@@ -108,11 +119,11 @@ fn advance<T: Real, V: Scalar<T>>(
             return Some(());
         }
         if step < steps {
-            if step % 4 == 0 {
+            if step % STEPS_PER_CHECK == 0 {
                 crate::memory::require_memory::<V>(
                     "the Krylov basis",
                     operator.size(),
-                    6 * active.len(),
+                    (STEPS_PER_CHECK + 2) * active.len(),
                 )
                 .ok()?;
             }
@@ -185,9 +196,9 @@ impl<T: Real, V: Scalar<T>> Arnoldi<T, V> {
         for vector in &self.basis {
             let overlap = inner(vector, &product);
             add_multiple(&mut product, -overlap, vector);
-            column.push(-overlap);
+            column.push(overlap);
         }
-        column[k] += V::one();
+        second_kind::from_line(&mut column, k);
         let remainder = length(&product);
         let reciprocal = remainder.recip();
         product.iter_mut().for_each(|v| *v = *v * reciprocal);
@@ -210,8 +221,8 @@ impl<T: Real, V: Scalar<T>> Arnoldi<T, V> {
 
         let residual = self.side[k + 1].modulus();
         let aim = self.aim.larger(rounding * length(&self.coefficients()));
-        let stalled =
-            residual <= T::of(RESIDUAL_SLACK) * aim && residual > T::of(0.9) * before.modulus();
+        let stalled = residual <= T::of(RESIDUAL_SLACK) * aim
+            && residual > T::of(STAGNATION) * before.modulus();
         self.converged = residual <= aim || stalled;
         (residual + aim).is_finite().then_some(())
     }

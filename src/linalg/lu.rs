@@ -2,9 +2,9 @@
 
 use num_complex::{Complex, Complex64};
 
-use super::Matrix;
 use super::backend::Factors;
 use super::gmres::Operator;
+use super::{Matrix, second_kind};
 use crate::error::Result;
 use crate::memory::require_memory;
 use crate::real::{Order, Real, Scalar, max_modulus};
@@ -13,6 +13,8 @@ use crate::real::{Order, Real, Scalar, max_modulus};
 const REFINEMENTS: usize = 80;
 /// Hager's iteration almost always stops after two rounds.
 const ESTIMATOR_ROUNDS: usize = 4;
+/// It stops once a round raises the estimate by less than this factor.
+const ESTIMATOR_GAIN: f64 = 1.1;
 
 pub(super) enum Lu {
     Real(Factors<f64>),
@@ -44,13 +46,13 @@ impl Lu {
         require_memory::<f64>("the LU factors", size, size * (1 + usize::from(V::COMPLEX)))?;
         Ok(if V::COMPLEX {
             factorize_complex(size, &|i, row| {
-                row.iter_mut().zip(matrix.row(i)).for_each(|(entry, &m)| *entry = -to_native(m));
-                row[i] += 1.0;
+                row.iter_mut().zip(matrix.row(i)).for_each(|(entry, &m)| *entry = to_native(m));
+                second_kind::from_line::<f64, _>(row, i);
             })
         } else {
             factorize_real(size, &|i, row| {
-                row.iter_mut().zip(matrix.row(i)).for_each(|(entry, &m)| *entry = -to_native(m).re);
-                row[i] += 1.0;
+                row.iter_mut().zip(matrix.row(i)).for_each(|(entry, &m)| *entry = to_native(m).re);
+                second_kind::from_line(row, i);
             })
         })
     }
@@ -83,7 +85,8 @@ impl Lu {
     pub fn solve<T: Real, V: Scalar<T>>(&self, matrix: &Matrix<T, V>, rhs: &[V]) -> Vec<V> {
         let mut u = self.solve_roughly(rhs);
         let mut previous = T::infinity();
-        for _ in (0..REFINEMENTS).filter(|_| T::epsilon() < T::of(f64::EPSILON)) {
+        let refinements = if T::epsilon() < T::of(f64::EPSILON) { REFINEMENTS } else { 0 };
+        for _ in 0..refinements {
             let correction = self.solve_roughly(&matrix.residual(rhs, &u));
             u.iter_mut().zip(&correction).for_each(|(u, &c)| *u += c);
             let change = max_modulus(&correction);
@@ -119,7 +122,7 @@ impl Lu {
             let peak =
                 (0..size).max_by(|&i, &j| x[i].norm_sqr().total_cmp(&x[j].norm_sqr())).unwrap_or(0);
             let reached = x[peak].norm();
-            if reached <= 1.1 * best {
+            if reached <= ESTIMATOR_GAIN * best {
                 return best.larger(reached);
             }
             best = best.larger(reached);
@@ -130,11 +133,17 @@ impl Lu {
     }
 }
 
-/// ln det(I − M), which is −∞ if that is singular, and an estimate of ‖(I − M)⁻¹‖.
+pub(crate) struct LogDeterminant<T> {
+    /// ln det(I − M), which is −∞ if that is singular.
+    pub log: Complex<T>,
+    /// An estimate of ‖(I − M)⁻¹‖.
+    pub inverse_norm: T,
+}
+
 pub(crate) fn log_determinant<T: Real, V: Scalar<T>>(
     matrix: &Matrix<T, V>,
-) -> Result<(Complex<T>, T)> {
-    let singular = (Complex::from(T::neg_infinity()), T::infinity());
+) -> Result<LogDeterminant<T>> {
+    let singular = LogDeterminant { log: T::neg_infinity().into(), inverse_norm: T::infinity() };
     let Some(lu) = Lu::new(matrix)? else { return Ok(singular) };
     let (phase, log) = match &lu {
         Lu::Real(factors) => factors.log_determinant(),
@@ -148,7 +157,7 @@ pub(crate) fn log_determinant<T: Real, V: Scalar<T>>(
     } else {
         from_native::<T, _>(Complex::new(log, phase.arg()))
     };
-    Ok((log, T::of(lu.inverse_norm(matrix.size()))))
+    Ok(LogDeterminant { log, inverse_norm: T::of(lu.inverse_norm(matrix.size())) })
 }
 
 /// ln det(I − M) by Gaussian elimination in the caller's type. Unlike a solution, a determinant
@@ -157,12 +166,9 @@ fn eliminate<T: Real, V: Scalar<T>>(matrix: &Matrix<T, V>) -> Result<Complex<T>>
     let size = matrix.size();
     require_memory::<V>("the LU factors", size, size)?;
     let row = |i: usize| {
-        matrix
-            .row(i)
-            .iter()
-            .enumerate()
-            .map(|(j, &m)| if i == j { V::one() - m } else { -m })
-            .collect()
+        let mut row = matrix.row(i).to_vec();
+        second_kind::from_line(&mut row, i);
+        row
     };
     let mut rows: Vec<Vec<V>> = (0..size).map(row).collect();
     let (mut phase, mut log) = (V::one(), T::zero());

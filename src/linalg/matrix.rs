@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::gmres::Operator;
+use super::second_kind;
 use super::vector::dot;
 use crate::error::{Error, Result};
 use crate::memory::require_memory;
@@ -13,6 +14,9 @@ use crate::sum::{plain_sum_pairs, sum_pairs, vectorized};
 const ENTRIES_PER_TASK: usize = 1 << 15;
 /// A matrix of fewer entries stays in one core's cache, where one thread multiplies it fastest.
 const THREADED_PRODUCT_ENTRIES: usize = 1 << 17;
+
+/// Writes k(x, t) for each t.
+pub(super) type Rows<'k, T, V> = dyn Fn(T, &[T], &mut [V]) -> Result<()> + Sync + 'k;
 
 /// A square matrix stored by rows. No result depends on how the rows are shared among threads.
 pub(crate) struct Matrix<T, V> {
@@ -57,7 +61,8 @@ impl<T: Real, V: Scalar<T>> Matrix<T, V> {
 
     /// f − (I − M)u, summed with compensation.
     pub(super) fn residual(&self, rhs: &[V], u: &[V]) -> Vec<V> {
-        (0..self.size).map(|i| rhs[i] - u[i] + sum_pairs(self.row(i), u, |m, u| m * u)).collect()
+        let product = |i: usize| sum_pairs(self.row(i), u, |m, u| m * u);
+        (0..self.size).map(|i| second_kind::residual(rhs[i], u[i], product(i))).collect()
     }
 }
 

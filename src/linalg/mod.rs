@@ -11,6 +11,7 @@ mod eigen;
 mod gmres;
 mod lu;
 mod matrix;
+pub(crate) mod second_kind;
 mod system;
 mod toeplitz;
 mod two_grid;

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::gmres::{self, Operator};
 use super::lu::Lu;
-use super::{Matrix, Toeplitz};
+use super::{Matrix, Toeplitz, second_kind};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar};
 
@@ -135,8 +135,8 @@ impl<T: Real, V: Scalar<T>> System<T, V> {
         self.inverse_norm
     }
 
-    /// (1 + ‖M‖)·‖(I − M)⁻¹‖. Unlike ‖I − M‖, the first factor counts what cancels in I − M.
+    /// (1 + ‖M‖)·‖(I − M)⁻¹‖.
     pub fn condition(&self) -> T {
-        (T::one() + self.operator().norm()) * self.inverse_norm
+        second_kind::norm_bound(self.operator().norm()) * self.inverse_norm
     }
 }

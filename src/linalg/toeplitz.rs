@@ -11,14 +11,17 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::gmres::Operator;
 use super::lu::{from_native, to_native};
+use super::matrix::Rows;
 use super::two_grid::{self, TwoGrid};
 use super::vector::{add_multiple, dot};
 use crate::error::{Error, Result};
 use crate::memory::{require_memory, zeros};
 use crate::real::{Order, Real, Scalar};
 
-/// Below this many nodes, or this many repeats, the dense matrix is as fast.
-const FEWEST: (usize, usize) = (256, 16);
+/// Below this many nodes, the dense matrix is as fast.
+const FEWEST_NODES: usize = 256;
+/// So it is below this many repeats, where the blocks are many and short.
+const FEWEST_REPEATS: usize = 16;
 /// GMRES takes about a step for each frequency at which the kernel is this strong.
 const STRONG: f64 = 0.3;
 /// With more such frequencies than this, the kernel is too narrow for the coarse grid, and the
@@ -42,14 +45,11 @@ pub(crate) struct Grid<'r, T> {
 impl<T: Real> Grid<'_, T> {
     /// The transforms are in `f64`, so a wider type must do without them.
     pub fn suits_fft(&self) -> bool {
-        self.nodes.len() >= FEWEST.0
-            && self.repeats >= FEWEST.1
+        self.nodes.len() >= FEWEST_NODES
+            && self.repeats >= FEWEST_REPEATS
             && T::epsilon() >= T::of(f64::EPSILON)
     }
 }
-
-/// Writes k(x, t) for each t.
-pub(super) type Rows<'k, T, V> = dyn Fn(T, &[T], &mut [V]) -> Result<()> + Sync + 'k;
 
 /// Real transforms of one length. A complex sequence is transformed as its two parts.
 struct Transforms {
@@ -220,8 +220,11 @@ impl<T: Real, V: Scalar<T>> Toeplitz<T, V> {
             .fold(T::zero(), |sum, w| sum + w)
             .as_f64()
             / 2.0;
-        let inverse = preconditioner(&symbols[0], length as f64 * mean_weight, length)
-            .filter(|_| period == 1);
+        let inverse = if period == 1 {
+            preconditioner(&symbols[0], length as f64 * mean_weight, length)
+        } else {
+            None
+        };
         let two_grid = (inverse.is_none() && nodes.len() >= FEWEST_FOR_TWO_GRIDS)
             .then(|| TwoGrid::new(nodes, weights, lambda, rows))
             .flatten();

@@ -6,7 +6,7 @@
 use super::Matrix;
 use super::gmres::Operator;
 use super::lu::Lu;
-use super::toeplitz::Rows;
+use super::matrix::Rows;
 use crate::error::Result;
 use crate::real::{Real, Scalar};
 

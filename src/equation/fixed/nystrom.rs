@@ -1,0 +1,217 @@
+//! Nyström's method: the integral becomes a weighted sum, and the equation holds at its nodes.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ndarray::{Array1, ArrayView1};
+
+use super::Scheme;
+use crate::equation::operator::for_each_row;
+use crate::equation::problem::Problem;
+use crate::error::{Result, require};
+use crate::input::{Sequence, finite_at, sample};
+use crate::linalg::{LinearSolver, Products, System};
+use crate::real::{Real, Scalar};
+use crate::sum::sum_pairs;
+
+/// A Fredholm equation's operator, discretised by a rule and ready for any right-hand side.
+///
+/// ```
+/// use quasiquad::{Fredholm, Partition, Rule};
+///
+/// let rule = Rule::gauss(&Partition::uniform(0.0, 1.0, 1)?, 8)?;
+/// let system = Fredholm::new(|x: f64, t: f64| x * t, |_| 0.0, 0.0, 1.0).discretize(&rule)?;
+/// for c in [1.0, 2.0] {
+///     assert!((system.solve(move |x| c * x)?.eval(1.0) - 1.5 * c).abs() < 1e-14);
+/// }
+/// # Ok::<(), quasiquad::Error>(())
+/// ```
+pub struct NystromSystem<'a, T = f64, V = T> {
+    problem: Problem<'a, T, V>,
+    scheme: Scheme<T>,
+    pub(crate) system: System<T, V>,
+}
+
+impl<'a, T: Real, V: Scalar<T>> NystromSystem<'a, T, V> {
+    pub(crate) fn new(
+        problem: &Problem<'a, T, V>,
+        scheme: Scheme<T>,
+        solver: LinearSolver,
+        sides: &[&[V]],
+    ) -> Result<(Self, Vec<Vec<V>>)> {
+        let dense = || System::new(scheme.matrix(problem)?.into(), solver, sides);
+        let (system, solutions) =
+            match (solver == LinearSolver::Automatic).then(|| scheme.toeplitz(problem)).flatten() {
+                Some(toeplitz) => match System::new(Products::Toeplitz(toeplitz?), solver, sides) {
+                    Err(cause @ crate::error::Error::NoConvergence { .. }) => {
+                        dense().map_err(|_| cause)
+                    }
+                    outcome => outcome,
+                },
+                None => dense(),
+            }?;
+        Ok((Self { problem: problem.clone(), scheme, system }, solutions))
+    }
+
+    pub(crate) fn with_solution(
+        problem: &Problem<'a, T, V>,
+        scheme: Scheme<T>,
+        solver: LinearSolver,
+    ) -> Result<(Self, NystromSolution<'a, T, V>)> {
+        let side = sample("the right-hand side", scheme.rule.node_slice(), &*problem.rhs)?;
+        let (nystrom, mut solutions) = Self::new(problem, scheme, solver, &[&side])?;
+        let solution = NystromSolution::new(
+            problem.clone(),
+            nystrom.scheme.clone(),
+            solutions.swap_remove(0),
+            nystrom.condition(),
+        );
+        Ok((nystrom, solution))
+    }
+
+    /// The solution for the right-hand side `rhs`.
+    ///
+    /// # Errors
+    /// `rhs` must be finite at the nodes.
+    pub fn solve<'b>(
+        &self,
+        rhs: impl Fn(T) -> V + Send + Sync + 'b,
+    ) -> Result<NystromSolution<'b, T, V>>
+    where
+        'a: 'b,
+    {
+        let values = self.system.solve(&sample(
+            "the right-hand side",
+            self.scheme.rule.node_slice(),
+            &rhs,
+        )?)?;
+        let mut problem: Problem<'b, T, V> = self.problem.clone();
+        problem.rhs = Arc::new(rhs);
+        Ok(NystromSolution::new(problem, self.scheme.clone(), values, self.condition()))
+    }
+
+    /// An estimate of the factor by which relative errors in the kernel, the right-hand side or the
+    /// rule can grow in the solution.
+    pub fn condition(&self) -> T {
+        self.system.condition()
+    }
+}
+
+/// The solution of an equation by a fixed rule. It has no error estimate.
+///
+/// It keeps the kernel and the right-hand side, to evaluate itself between the nodes. If those
+/// borrow nothing, its type is `NystromSolution<'static>`.
+#[derive(Clone)]
+pub struct NystromSolution<'a, T = f64, V = T> {
+    problem: Problem<'a, T, V>,
+    pub(crate) scheme: Scheme<T>,
+    pub(crate) values: Vec<V>,
+    condition: T,
+}
+
+impl<'a, T: Real, V: Scalar<T>> NystromSolution<'a, T, V> {
+    pub(crate) fn new(
+        problem: Problem<'a, T, V>,
+        scheme: Scheme<T>,
+        values: Vec<V>,
+        condition: T,
+    ) -> Self {
+        Self { problem, scheme, values, condition }
+    }
+
+    /// u(`x`), or NaN where [`try_eval`](Self::try_eval) gives an error.
+    pub fn eval(&self, x: T) -> V {
+        self.try_eval(x).unwrap_or(V::one() * T::nan())
+    }
+
+    /// u(`x`) = f(x) + λ Σ wⱼ k(x, tⱼ) uⱼ, which is as accurate between the nodes as at them.
+    /// Outside the range it continues the solution as the equation does.
+    ///
+    /// # Errors
+    /// `x` must be finite, and so must the kernel and the right-hand side there.
+    pub fn try_eval(&self, x: T) -> Result<V> {
+        self.interpolate(x, &self.row(x)?)
+    }
+
+    /// The values at many points.
+    ///
+    /// # Errors
+    /// As for [`try_eval`](Self::try_eval).
+    pub fn eval_many(&self, points: impl Sequence<T>) -> Result<Array1<V>> {
+        let points = points.to_values();
+        for_each_row(points.len(), &|i| self.try_eval(points[i])).map(Array1::from)
+    }
+
+    /// λ·wⱼ·k(x, tⱼ).
+    pub(crate) fn row(&self, x: T) -> Result<Vec<V>> {
+        require(x.is_finite(), "x", x, "finite")?;
+        let mut row = vec![V::zero(); self.values.len()];
+        self.scheme.rows(&self.problem)(x, &mut row).map(|()| row)
+    }
+
+    pub(crate) fn interpolate(&self, x: T, row: &[V]) -> Result<V> {
+        let rhs = finite_at("the right-hand side", x, (self.problem.rhs)(x))?;
+        finite_at("the solution", x, rhs + sum_pairs(row, &self.values, |m, u| m * u))
+    }
+
+    /// The rule's nodes.
+    pub fn nodes(&self) -> ArrayView1<'_, T> {
+        self.scheme.rule.nodes()
+    }
+
+    /// The solution at the nodes.
+    pub fn values(&self) -> ArrayView1<'_, V> {
+        self.values.as_slice().into()
+    }
+
+    /// The equation's range.
+    pub fn range(&self) -> (T, T) {
+        self.problem.range
+    }
+
+    /// The number of unknowns.
+    pub fn unknowns(&self) -> usize {
+        self.values.len()
+    }
+
+    /// An estimate of the condition number; see [`NystromSystem::condition`].
+    pub fn condition(&self) -> T {
+        self.condition
+    }
+
+    /// ∫u over the range, by the rule.
+    ///
+    /// # Errors
+    /// The sum must not overflow.
+    pub fn integral(&self) -> Result<V> {
+        self.scheme.rule.integrate_values(&self.values)
+    }
+
+    /// ∫u·w over the range, by the rule.
+    ///
+    /// # Errors
+    /// The `weight` must be finite at the nodes.
+    pub fn weighted_integral(&self, weight: impl FnMut(T) -> V) -> Result<V> {
+        let mut products = sample("the weight", self.scheme.rule.node_slice(), weight)?;
+        products.iter_mut().zip(&self.values).for_each(|(product, &u)| *product *= u);
+        self.scheme.rule.integrate_values(products)
+    }
+}
+
+impl<T: Real, V: Scalar<T>> fmt::Debug for NystromSystem<'_, T, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NystromSystem")
+            .field("unknowns", &self.scheme.rule.nodes().len())
+            .field("condition", &self.condition())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<T: Real, V: Scalar<T>> fmt::Debug for NystromSolution<'_, T, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NystromSolution")
+            .field("unknowns", &self.unknowns())
+            .field("condition", &self.condition)
+            .finish_non_exhaustive()
+    }
+}

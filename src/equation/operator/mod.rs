@@ -1,0 +1,157 @@
+//! The discretised operator: λ∫k(x, t)u(t)dt at any x, for u given on a mesh.
+//!
+//! The panels follow the solution, not the kernel. So [`plan`] has the integrator survey each row,
+//! [`pieces`] lays Gauss rules on what it found, and [`rows`] takes the kernel there and lets a
+//! [`sink`] gather the weights on the mesh's nodes. That one [`Operator`] serves every kind of equation.
+//!
+//! - The *target* of a row is its x.
+//! - A *stretch* is an interval on which the survey found the row smooth, and a *piece* is a part
+//!   of one that lies on one panel.
+//! - A stretch is *delicate* if Gauss rules miss some of its integral. A *point mass* makes that up.
+
+mod pieces;
+mod plan;
+mod rows;
+mod sink;
+mod threads;
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use super::problem::Problem;
+use super::space::{Element, Mesh};
+use crate::adaptive::Effort;
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::real::{Order, Real, Scalar, epsilons};
+use pieces::Layer;
+pub(super) use plan::{Plan, restate};
+pub(super) use threads::for_each_row;
+
+/// The evaluations that one row's survey may take: enough for some 2,000 periods.
+const ROW_BUDGET: usize = 100_000;
+/// The evaluations spent on a row that looks empty. Many rows of many kernels are.
+const ROW_SEARCH: usize = 1024;
+/// A survey gets this share of the error that its row may have, since that error must count in full.
+const SURVEY_SHARE: f64 = 0.02;
+/// A looser survey than this costs hardly less, and misses features.
+const LOOSEST_SURVEY: f64 = 1e-6;
+/// A survey to fewer roundings than this would only chase the kernel's own.
+const SURVEY_ROUNDINGS: f64 = 24.0;
+/// A row this much smaller than a typical one need not meet the tolerance relative to itself.
+const NEGLIGIBLE_ROW: f64 = 1e-6;
+
+/// What a function is beyond the mesh.
+#[derive(Clone, Copy, PartialEq)]
+enum Continuation {
+    LastValue,
+    Zero,
+}
+
+pub(super) struct Operator<'p, 'a, T, V> {
+    pub problem: &'p Problem<'a, T, V>,
+    layer: Layer<T>,
+    /// The tolerance of the surveys, relative to ∫|k|.
+    pub tolerance: T,
+    /// The size of λKu for a typical u, or zero if unknown. Rows far smaller are surveyed less closely.
+    pub unit: T,
+    continuation: Continuation,
+    evaluations: AtomicUsize,
+    /// Whether a survey has met a singularity on the diagonal.
+    is_singular: AtomicBool,
+}
+
+/// The matrix of a linear operator on √wᵢ·uᵢ, in which lengths are those of the functions.
+pub(super) struct Balanced<T, V> {
+    pub matrix: Matrix<T, V>,
+    /// The √wᵢ.
+    pub roots: Vec<T>,
+    /// The largest error of a row.
+    pub row_error: T,
+}
+
+impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
+    pub fn new(problem: &'p Problem<'a, T, V>) -> Self {
+        Self {
+            problem,
+            layer: Layer::new(problem.factor),
+            tolerance: survey_tolerance(T::zero()),
+            unit: if problem.kernel.is_linear { T::one() } else { T::zero() },
+            continuation: Continuation::LastValue,
+            evaluations: AtomicUsize::new(0),
+            is_singular: AtomicBool::new(false),
+        }
+    }
+
+    /// The operator on functions that vanish beyond the mesh, and a first mesh for it.
+    pub fn on_square_integrable(problem: &'p Problem<'a, T, V>) -> (Self, Mesh<T>) {
+        let mut mesh = Mesh::new(problem.range, problem.break_points.iter().copied());
+        mesh.goes_below_rounding = problem.factor.is_some();
+        (Self { continuation: Continuation::Zero, unit: T::zero(), ..Self::new(problem) }, mesh)
+    }
+
+    pub fn balanced_matrix(&self, mesh: &Mesh<T>) -> Result<Balanced<T, V>> {
+        let roots: Vec<T> =
+            (0..mesh.unknowns()).map(|i| mesh.weight(self.element(), i).sqrt()).collect();
+        let plans =
+            for_each_row(roots.len(), &|i| self.plan(mesh.node(self.element(), i), mesh, None))?;
+        let matrix = Matrix::from_rows(roots.len(), &|i, row| {
+            self.row(&plans[i], mesh, row)?;
+            row.iter_mut()
+                .zip(&roots)
+                .for_each(|(entry, &root)| *entry = *entry * (roots[i] / root));
+            Ok(())
+        })?;
+        let row_error = plans.iter().fold(T::zero(), |max, plan| max.larger(plan.error));
+        Ok(Balanced { matrix, roots, row_error })
+    }
+
+    /// Sets the surveys' tolerance for a solution whose rows must be right to `share` of their size.
+    pub fn aim_at(&mut self, share: T) {
+        self.tolerance = survey_tolerance(share);
+    }
+
+    pub fn element(&self) -> &Element<T> {
+        &self.layer.element
+    }
+
+    pub fn evaluations(&self) -> usize {
+        self.evaluations.load(Ordering::Relaxed)
+    }
+
+    pub fn count(&self, evaluations: usize) {
+        self.evaluations.fetch_add(evaluations, Ordering::Relaxed);
+    }
+
+    /// Whether the kernel has shown a singularity on the diagonal that was not declared.
+    pub fn has_met_singularity(&self) -> bool {
+        self.is_singular.load(Ordering::Relaxed)
+    }
+
+    pub fn effort(&self) -> Effort<T> {
+        Effort {
+            negligible: self.tolerance * T::of(NEGLIGIBLE_ROW) * self.unit
+                / self.problem.lambda.modulus().larger(T::min_positive_value().sqrt()),
+            tolerance: self.tolerance,
+            budget: ROW_BUDGET,
+            search: ROW_SEARCH,
+            pinpoints: false,
+        }
+    }
+}
+
+fn survey_tolerance<T: Real>(share: T) -> T {
+    (share * T::of(SURVEY_SHARE)).smaller(T::of(LOOSEST_SURVEY)).larger(epsilons(SURVEY_ROUNDINGS))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_survey_is_fifty_times_tighter_than_its_row_within_limits() {
+        assert_eq!(
+            [1e-2, 1e-10, 0.0].map(survey_tolerance),
+            [1e-6, 1e-10 * 0.02, 24.0 * f64::EPSILON]
+        );
+    }
+}

@@ -1,0 +1,235 @@
+//! Gauss rules on the parts of a row: each lies on one panel, and sees a smooth kernel.
+
+use crate::equation::problem::Singularity;
+use crate::equation::space::{Element, Lanes, Mesh, Point, order, zeros};
+use crate::error::Result;
+use crate::real::{Order, Real, ulp};
+
+/// On a piece, the distance from a singular point changes by at most this factor. The Gauss rule
+/// then integrates any power of it to rounding.
+const GRADING: f64 = 4.0;
+/// The product rule has half the degree of the others, so grading goes on to pieces this many times
+/// shorter than the interval: one step, and no more through rounding.
+const SHORTENING: f64 = 1.5 * GRADING;
+/// Grading toward a singular origin stops this many roundings of the interval from it.
+const CLOSEST_ROUNDINGS: f64 = 256.0;
+/// It also stops this many spacings of the type's numbers from it, before the nodes run together.
+const CLOSEST_SPACINGS: f64 = 16.0;
+/// A last piece may span this much more than [`GRADING`], so that rounding leaves no sliver.
+const LAST_PIECE_SLACK: f64 = 1.001;
+
+/// An interval's lower and upper end.
+pub(super) type Ends<T> = [Point<T>; 2];
+
+/// What becomes of the part next to an origin, once grading has stopped.
+#[derive(Clone, Copy, PartialEq)]
+enum Innermost {
+    Visited,
+    Skipped,
+}
+
+pub(crate) struct Piece<T> {
+    pub panel: usize,
+    pub points: Lanes<T>,
+    /// The singular factor is part of these.
+    pub weights: Lanes<T>,
+    pub radius: T,
+    /// Where the points lie on the panel, unless they are its own nodes.
+    pub places: Option<Lanes<T>>,
+}
+
+/// Lays rules on intervals, for the rows of one operator.
+pub(crate) struct Layer<T> {
+    pub element: Element<T>,
+    factor: Option<Singularity<T>>,
+    /// The product rule for the factor on [0, 1], on the element's nodes.
+    product_weights: Lanes<T>,
+}
+
+impl<T: Real> Layer<T> {
+    pub fn new(factor: Option<Singularity<T>>) -> Self {
+        let element = Element::new();
+        // The integrals of the factor against the shifted Legendre polynomials.
+        let mut moments = zeros();
+        for n in 0..order::<T>() {
+            let k = T::from_count(n);
+            moments[n] = match factor {
+                Some(Singularity::Power(alpha)) if n == 0 => (T::one() - alpha).recip(),
+                Some(Singularity::Power(alpha)) => {
+                    moments[n - 1] * (T::one() - alpha - k) / (T::one() - alpha + k)
+                }
+                _ if n == 0 => -T::one(),
+                _ => T::of(if n % 2 == 0 { -1.0 } else { 1.0 }) / (k * (k + T::one())),
+            };
+        }
+        let mut product_weights = zeros();
+        element.add_weights(&moments, &mut product_weights);
+        Self { element, factor, product_weights }
+    }
+
+    /// Visits the pieces of an interval, in the row of `target`. The kernel is smooth there, in the
+    /// logarithm of the distance from `origin` if that is given.
+    pub fn cover(
+        &self,
+        mesh: &Mesh<T>,
+        [low, high]: Ends<T>,
+        origin: Option<Point<T>>,
+        target: Point<T>,
+        visit: &mut dyn FnMut(&Piece<T>) -> Result<()>,
+    ) -> Result<()> {
+        for panel in (mesh.locate(low)..mesh.panels()).take_while(|&panel| mesh.edges[panel] < high)
+        {
+            let (start, end) = (mesh.edges[panel], mesh.edges[panel + 1]);
+            let (start, end) =
+                (if start > low { start } else { low }, if end < high { end } else { high });
+            let cut = if start < target && target < end { target } else { start };
+            for ends in [[start, cut], [cut, end]].into_iter().filter(|ends| ends[0] < ends[1]) {
+                self.cover_panel(mesh, panel, ends, origin, target, visit)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn cover_panel(
+        &self,
+        mesh: &Mesh<T>,
+        panel: usize,
+        ends: Ends<T>,
+        origin: Option<Point<T>>,
+        target: Point<T>,
+        visit: &mut dyn FnMut(&Piece<T>) -> Result<()>,
+    ) -> Result<()> {
+        let mut plain = |ends: Ends<T>| visit(&self.piece(mesh, panel, ends, target));
+        let mut beside_target = |ends: Ends<T>| match self.factor {
+            None => plain(ends),
+            Some(_) => graded(
+                ends,
+                target,
+                ends[1].minus(ends[0]) / T::of(SHORTENING),
+                Innermost::Visited,
+                &mut plain,
+            ),
+        };
+        let Some(origin) = origin else { return beside_target(ends) };
+        let closest = (ends[1].minus(ends[0]) * T::epsilon() * T::of(CLOSEST_ROUNDINGS))
+            .larger(T::of(CLOSEST_SPACINGS) * ulp(origin.x));
+        // Next to a singular origin the kernel cannot be sampled, and the survey's value stands in.
+        let innermost = if self.factor.is_some() && origin == target {
+            Innermost::Visited
+        } else {
+            Innermost::Skipped
+        };
+        graded(ends, origin, closest, innermost, &mut beside_target)
+    }
+
+    #[inline(always)]
+    fn piece(
+        &self,
+        mesh: &Mesh<T>,
+        panel: usize,
+        [low, high]: Ends<T>,
+        target: Point<T>,
+    ) -> Piece<T> {
+        let (count, element) = (order::<T>(), &self.element);
+        let radius = high.minus(low) * T::of(0.5);
+        let center = low.plus(radius);
+        let mut piece = Piece { panel, points: zeros(), weights: zeros(), radius, places: None };
+        // Rounding must not put a point on the diagonal, across it, or outside the range.
+        let is_above = low >= target;
+        let (least, most) = if is_above {
+            (target.x + ulp(target.x), mesh.range.1)
+        } else if high <= target {
+            (mesh.range.0, target.x - ulp(target.x))
+        } else {
+            mesh.range
+        };
+        let (least, most) = (least.smaller(mesh.range.1), most.larger(mesh.range.0));
+        for (q, (&s, &w)) in element.nodes[..count].iter().zip(&element.weights).enumerate() {
+            piece.points[q] = center.rounded_plus(radius * s).larger(least).smaller(most);
+            piece.weights[q] = radius * w;
+        }
+        if [low, high] != [mesh.edges[panel], mesh.edges[panel + 1]] {
+            let (middle, scale) =
+                (mesh.place(panel, center), (radius + radius) / mesh.width(panel));
+            let places = piece.places.insert(zeros());
+            places
+                .iter_mut()
+                .zip(&element.nodes[..count])
+                .for_each(|(place, &s)| *place = middle + scale * s);
+        }
+        let Some(factor) = self.factor else { return piece };
+        let gap = if is_above { low.minus(target) } else { target.minus(high) };
+        for q in 0..count {
+            let outward = if is_above { q } else { count - 1 - q };
+            let length = radius + radius;
+            piece.weights[q] = match factor {
+                _ if gap > T::zero() => {
+                    piece.weights[q] * factor.at(gap + radius * (T::one() + element.nodes[outward]))
+                }
+                Singularity::Log => {
+                    length * self.product_weights[outward] + piece.weights[q] * length.ln()
+                }
+                Singularity::Power(_) => length * factor.at(length) * self.product_weights[outward],
+            };
+        }
+        piece
+    }
+}
+
+/// Visits parts of an interval that shrink toward an `origin` outside it or at an end. If it is at
+/// an end, they stop once they are within `closest`.
+fn graded<T: Real>(
+    ends: Ends<T>,
+    origin: Point<T>,
+    closest: T,
+    innermost: Innermost,
+    visit: &mut dyn FnMut(Ends<T>) -> Result<()>,
+) -> Result<()> {
+    let is_above = ends[0] >= origin;
+    let [inner, mut outer] = if is_above { ends } else { [ends[1], ends[0]] };
+    let (near, mut far) = (inner.minus(origin), outer.minus(origin));
+    let stop = if near.is_zero() { closest } else { near.abs() * T::of(LAST_PIECE_SLACK) };
+    let mut visit = |a, b| visit(if is_above { [a, b] } else { [b, a] });
+    while (far / T::of(GRADING)).abs() > stop {
+        far /= T::of(GRADING);
+        let next = origin.plus(far);
+        visit(next, std::mem::replace(&mut outer, next))?;
+    }
+    if innermost == Innermost::Visited || !near.is_zero() { visit(inner, outer) } else { Ok(()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The pieces' rule on [0, 1], applied to `f`, and their number.
+    fn integral(
+        factor: Option<Singularity<f64>>,
+        origin: Option<f64>,
+        f: impl Fn(f64) -> f64,
+    ) -> (f64, usize) {
+        let (mut sum, mut count) = (0.0, 0);
+        let mut visit = |piece: &Piece<f64>| {
+            sum += (0..order::<f64>()).map(|q| piece.weights[q] * f(piece.points[q])).sum::<f64>();
+            count += 1;
+            Ok(())
+        };
+        let (mesh, ends) = (Mesh::new((0.0, 1.0), []), [0.0, 1.0].map(Point::new));
+        Layer::new(factor).cover(&mesh, ends, origin.map(Point::new), ends[0], &mut visit).unwrap();
+        (sum, count)
+    }
+
+    #[test]
+    fn graded_pieces_integrate_a_power_to_rounding() {
+        let (sum, count) = integral(None, Some(-1.0 / 255.0), |t| (t + 1.0 / 255.0).powi(-2));
+        assert!((sum / (255.0 * 255.0 / 256.0) - 1.0).abs() < 2e-14 && count == 4);
+        assert!((integral(None, Some(0.0), |_| 1.0).0 - 1.0).abs() < 1100.0 * f64::EPSILON);
+    }
+
+    #[test]
+    fn a_declared_factor_takes_one_short_piece_and_one_plain() {
+        let (sum, count) = integral(Some(Singularity::Power(0.5)), None, |t| t.powi(20));
+        assert!((sum * 20.5 - 1.0).abs() < 1e-14 && count == 2);
+    }
+}

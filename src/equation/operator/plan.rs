@@ -1,0 +1,232 @@
+//! Surveying one row.
+
+use std::sync::atomic::Ordering;
+
+use super::{Continuation, Operator};
+use crate::adaptive::{Effort, Stretch, Survey, survey};
+use crate::equation::space::{Mesh, Point, Polynomials};
+use crate::error::{Error, Result};
+use crate::real::{Real, Scalar, compare};
+use crate::side::{Side, Sides};
+
+/// What the survey of one row found.
+pub(crate) struct Plan<T, V> {
+    pub target: Point<T>,
+    pub stretches: Vec<Stretch<T, V>>,
+    /// The kernel's integral beyond each end of the mesh.
+    pub beyond: Sides<V>,
+    /// What a nonlinear row's rules miss of the survey's integral.
+    pub shortfall: V,
+    /// The error of the row, for |u| ≤ 1 if the kernel is linear.
+    pub error: T,
+    /// |λ|∫|k| over the mesh.
+    pub mass: T,
+    /// Whether the kernel has a finite integral beyond the mesh.
+    pub is_integrable: bool,
+}
+
+impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
+    /// Surveys the row of `target`. A nonlinear kernel is surveyed along `u`.
+    pub fn plan(
+        &self,
+        target: Point<T>,
+        mesh: &Mesh<T>,
+        u: Option<&Polynomials<T, V>>,
+    ) -> Result<Plan<T, V>> {
+        let u = if self.problem.kernel.is_linear { None } else { u };
+        let row = Row { operator: self, x: target.x, mesh, u };
+        let found = row.survey_on_mesh()?;
+        let mut plan = Plan {
+            target,
+            stretches: found.stretches,
+            beyond: Sides::both(V::zero()),
+            shortfall: V::zero(),
+            error: found.error,
+            mass: found.mass * self.problem.lambda.modulus(),
+            is_integrable: true,
+        };
+        if self.continuation == Continuation::LastValue {
+            mesh.open_sides().try_for_each(|side| row.survey_beyond(side, &mut plan))?;
+        }
+        if let Some(u) = u {
+            self.allow_for_delicate_stretches(&mut plan, u, found.total)?;
+        }
+        plan.error *= self.problem.lambda.modulus();
+        Ok(plan)
+    }
+
+    /// A nonlinear row has no point masses. What they would make up of the survey's `total` becomes
+    /// a shortfall, or under a singular factor an error.
+    fn allow_for_delicate_stretches(
+        &self,
+        plan: &mut Plan<T, V>,
+        u: &Polynomials<T, V>,
+        total: V,
+    ) -> Result<()> {
+        if let Some(factor) = self.problem.factor {
+            for stretch in
+                plan.stretches.iter().filter(|stretch| self.needs_point_mass(stretch, plan.target))
+            {
+                plan.error +=
+                    stretch.value.modulus() * factor.at((stretch.peak - plan.target.x).abs()).abs();
+            }
+        } else if plan.stretches.iter().any(|stretch| stretch.is_delicate) {
+            plan.shortfall =
+                total - self.nonlinear_sum(plan, u, &mut vec![V::zero(); u.values.len()])?;
+        }
+        Ok(())
+    }
+}
+
+/// The kernel at `x`, along `u` if it is nonlinear.
+struct Row<'r, 'p, 'a, T, V> {
+    operator: &'r Operator<'p, 'a, T, V>,
+    x: T,
+    mesh: &'r Mesh<T>,
+    u: Option<&'r Polynomials<T, V>>,
+}
+
+impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
+    fn write(&self, points: &[T], values: &mut [V]) {
+        if let Some(u) = self.u {
+            values.iter_mut().zip(points).for_each(|(value, &t)| *value = u.at(Point::new(t)));
+        }
+        self.operator.problem.kernel.raw_row(self.x, points, values);
+    }
+
+    fn survey(
+        &self,
+        f: &mut dyn FnMut(&[T], &mut [V]),
+        cuts: &[T],
+        effort: Effort<T>,
+    ) -> Result<Survey<T, V>> {
+        let found = survey(f, cuts, effort).map_err(|cause| restate(cause, self.x))?;
+        self.operator.count(found.evaluations);
+        Ok(found)
+    }
+
+    /// The ends of the row on the mesh, the diagonal and the break points, in order.
+    fn cuts(&self) -> Vec<T> {
+        let (problem, mesh) = (self.operator.problem, self.mesh);
+        let low = mesh.end(Side::Low).x;
+        let high = if problem.is_volterra { self.x } else { mesh.end(Side::High).x };
+        // Along a u that is only piecewise smooth, so is the integrand.
+        let edges = self.u.iter().flat_map(|_| &mesh.edges).map(|edge| edge.x);
+        let inner = problem.break_points.iter().copied().chain([self.x]).chain(edges);
+        let mut cuts = vec![low, high];
+        cuts.extend(inner.filter(|&cut| low < cut && cut < high));
+        cuts.sort_by(|&a, &b| compare(a, b));
+        cuts.dedup();
+        cuts
+    }
+
+    fn survey_on_mesh(&self) -> Result<Survey<T, V>> {
+        let cuts = self.cuts();
+        if cuts.len() < 2 {
+            return Ok(Survey::empty());
+        }
+        let mut found = self.survey(
+            &mut |points, values| self.write(points, values),
+            &cuts,
+            self.operator.effort(),
+        )?;
+        if let Some(cause) =
+            found.fault.take().filter(|cause| !is_only_noisy(cause, found.error, found.mass))
+        {
+            return Err(restate(cause, self.x));
+        }
+        if found.stretches.iter().any(|stretch| self.shows_undeclared_singularity(stretch)) {
+            self.operator.is_singular.store(true, Ordering::Relaxed);
+        }
+        Ok(found)
+    }
+
+    fn shows_undeclared_singularity(&self, stretch: &Stretch<T, V>) -> bool {
+        stretch.is_delicate
+            && stretch.singular_end() == Some(self.x)
+            && self.operator.problem.factor.is_none()
+            && self.mesh.resolves(self.x)
+    }
+
+    /// Adds to the `plan` the integral beyond an open end, with the singular factor in it.
+    fn survey_beyond(&self, side: Side, plan: &mut Plan<T, V>) -> Result<()> {
+        let mut weighted = |points: &[T], values: &mut [V]| {
+            self.write(points, values);
+            if let Some(factor) = self.operator.problem.factor {
+                for (value, &t) in values.iter_mut().zip(points) {
+                    *value = *value * factor.at((t - self.x).abs());
+                }
+            }
+        };
+        let (edge, limit) = (self.mesh.end(side).x, self.mesh.limit(side));
+        let (start, end) = side.pick((limit, edge), (edge, limit));
+        let cuts: &[T] =
+            if start < self.x && self.x < end { &[start, self.x, end] } else { &[start, end] };
+        let found =
+            self.survey(&mut weighted, cuts, Effort { search: 0, ..self.operator.effort() })?;
+        match found.fault {
+            None => (plan.beyond[side], plan.error) = (found.total, plan.error + found.error),
+            Some(cause) if shows_no_integral(&cause) => plan.is_integrable = false,
+            Some(cause) => return Err(restate(cause, self.x)),
+        }
+        Ok(())
+    }
+}
+
+/// Whether a survey ran out of evaluations on nothing but noise. Such a row is as good as it gets,
+/// and its error is counted.
+fn is_only_noisy<T: Real>(cause: &Error, error: T, mass: T) -> bool {
+    matches!(cause, Error::BudgetExhausted { .. }) && error < T::epsilon().sqrt() * mass
+}
+
+/// Whether a survey toward infinity failed for want of decay. That is no fault: such a kernel only
+/// needs a solution that vanishes far away.
+fn shows_no_integral(cause: &Error) -> bool {
+    match cause {
+        Error::Divergent { x } => x.is_infinite(),
+        cause => matches!(cause, Error::BudgetExhausted { .. }),
+    }
+}
+
+/// An error from the survey of the row of `x`, in terms of the kernel.
+pub(crate) fn restate<T: Real>(cause: Error, x: T) -> Error {
+    match cause {
+        Error::NonFiniteValue { x: t, .. } => Error::NonFiniteKernel { x: x.as_f64(), t },
+        Error::Divergent { x: t } if t == x.as_f64() => Error::UndeclaredSingularity,
+        Error::Divergent { x: t } => Error::NonFiniteKernel { x: x.as_f64(), t },
+        cause => cause,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::equation::problem::problem_of;
+
+    const SPENT: Error = Error::BudgetExhausted { what: "", limit: 0 };
+
+    #[test]
+    fn a_spent_budget_is_forgiven_below_root_epsilon() {
+        assert!(is_only_noisy(&SPENT, 1e-8, 1.0) && !is_only_noisy(&SPENT, 2e-8, 1.0));
+        assert!(!is_only_noisy(&Error::Divergent { x: 0.0 }, 0.0, 1.0));
+    }
+
+    #[test]
+    fn only_trouble_at_infinity_means_that_a_row_has_no_integral() {
+        assert!(
+            shows_no_integral(&SPENT) && shows_no_integral(&Error::Divergent { x: f64::INFINITY })
+        );
+        assert!(!shows_no_integral(&Error::Divergent { x: 3.0 }));
+    }
+
+    #[test]
+    fn a_singularity_is_noted_only_on_the_diagonal() {
+        let is_noted = |x: f64| {
+            let problem = problem_of(|_, t| (t - 0.5).abs().powf(-0.5));
+            let operator = Operator::new(&problem);
+            operator.plan(Point::new(x), &Mesh::new(problem.range, []), None).unwrap();
+            operator.has_met_singularity()
+        };
+        assert!(is_noted(0.5) && !is_noted(0.3));
+    }
+}

@@ -1,0 +1,232 @@
+//! A surveyed row, integrated: its weights on the mesh, or its value at a function.
+
+use super::pieces::{Ends, Piece};
+use super::sink::Sink;
+use super::{Operator, Plan};
+use crate::adaptive::Stretch;
+use crate::equation::space::{Mesh, Point, Polynomials, order, unknowns_on, zeros};
+use crate::error::Result;
+use crate::real::{Order, Real, Scalar, max_modulus};
+use crate::side::Side;
+use crate::sum::{sum_pairs, weighted_sum};
+
+/// A stretch of a row, with ends that are exact.
+struct Part<'p, T, V> {
+    ends: Ends<T>,
+    /// The point that it is graded toward.
+    origin: Option<Point<T>>,
+    /// The stretch, if it needs a point mass.
+    delicate: Option<&'p Stretch<T, V>>,
+}
+
+impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
+    /// One part for each stretch, or the whole row if it is too short to have any.
+    fn parts<'p>(
+        &self,
+        plan: &'p Plan<T, V>,
+        mesh: &Mesh<T>,
+    ) -> impl Iterator<Item = Part<'p, T, V>> {
+        let (target, first) = (plan.target, mesh.end(Side::Low));
+        let last = if self.problem.is_volterra { target } else { mesh.end(Side::High) };
+        // The survey saw the target rounded, and may have taken it for an end of the mesh.
+        let exact = move |x: T| if x == target.x { target } else { Point::new(x) };
+        let part = move |stretch: &'p Stretch<T, V>| Part {
+            ends: [
+                if stretch.low > first.x { exact(stretch.low) } else { first },
+                if stretch.high < last.x { exact(stretch.high) } else { last },
+            ],
+            origin: stretch.origin.map(exact),
+            delicate: self.needs_point_mass(stretch, target).then_some(stretch),
+        };
+        let whole = Part { ends: [first, last], origin: None, delicate: None };
+        plan.stretches.iter().map(part).chain(plan.stretches.is_empty().then_some(whole))
+    }
+
+    /// Whether a row's rules miss a part of the stretch's integral that a point mass can make up.
+    /// Under a singular factor that is so only at a singular point other than the target.
+    pub(super) fn needs_point_mass(&self, stretch: &Stretch<T, V>, target: Point<T>) -> bool {
+        stretch.is_delicate
+            && (self.problem.factor.is_none()
+                || stretch.singular_end().is_some_and(|end| end != target.x))
+    }
+
+    /// Writes the weights of a linear row on the nodes of the mesh.
+    pub fn row(&self, plan: &Plan<T, V>, mesh: &Mesh<T>, row: &mut [V]) -> Result<()> {
+        row.fill(V::zero());
+        let (mut sink, mut misses, mut evaluations) =
+            (Sink::new(self.element(), row), Vec::new(), 0);
+        for part in self.parts(plan, mesh) {
+            let seen = self.add_part(&part, plan.target, mesh, &mut sink, &mut evaluations)?;
+            misses.extend(part.delicate.map(|stretch| (stretch, stretch.value - seen)));
+        }
+        sink.flush();
+        for (stretch, missed) in misses {
+            self.add_missed(stretch, missed, plan.target, mesh, row);
+        }
+        for side in Side::BOTH.into_iter().filter(|&side| !plan.beyond[side].is_zero()) {
+            let weights = &mut row[unknowns_on::<T>(mesh.outer_panel(side))];
+            self.element().add_point_mass(side.outward(), plan.beyond[side], weights);
+        }
+        row.iter_mut().for_each(|weight| *weight *= self.problem.lambda);
+        self.count(evaluations);
+        Ok(())
+    }
+
+    /// Adds one part's weights. If it is delicate, returns the integral of the kernel, without its
+    /// factor, as the rules see it.
+    #[inline]
+    fn add_part(
+        &self,
+        part: &Part<'_, T, V>,
+        target: Point<T>,
+        mesh: &Mesh<T>,
+        sink: &mut Sink<'_, T, V>,
+        evaluations: &mut usize,
+    ) -> Result<V> {
+        let (count, kernel, [low, high]) = (order::<T>(), &self.problem.kernel, part.ends);
+        let (mut seen, mut rests) = (V::zero(), [[low, high], [high, high]]);
+        // Panels that lie wholly where the kernel is smooth take their own nodes, all in one call.
+        let first = mesh.edges.partition_point(|&edge| edge < low);
+        let last = mesh.edges.partition_point(|&edge| edge <= high).saturating_sub(1);
+        if first < last && part.origin.is_none() && self.problem.factor.is_none() {
+            let (rule, own) = (
+                mesh.rule(self.element()),
+                unknowns_on::<T>(first).start..unknowns_on::<T>(last).start,
+            );
+            let row = &mut sink.row[own.clone()];
+            kernel.weighted_row(
+                V::one(),
+                target.x,
+                &rule.nodes[own.clone()],
+                &rule.weights[own],
+                row,
+            )?;
+            *evaluations += row.len();
+            if part.delicate.is_some() {
+                seen = sum_pairs(row, row, |mass, _| mass);
+            }
+            rests = [[low, mesh.edges[first]], [mesh.edges[last], high]];
+        }
+        let mut visit = |piece: &Piece<T>| {
+            let mut values = zeros();
+            kernel.row(target.x, &piece.points[..count], &mut values[..count])?;
+            *evaluations += count;
+            if part.delicate.is_some() {
+                seen +=
+                    weighted_sum(&self.element().weights[..count], &values[..count]) * piece.radius;
+            }
+            sink.add(piece, &mut values);
+            Ok(())
+        };
+        for rest in rests {
+            self.layer.cover(mesh, rest, part.origin, target, &mut visit)?;
+        }
+        Ok(seen)
+    }
+
+    /// Makes up by a point mass what the rules `missed` of a stretch. The function is nearly
+    /// constant there.
+    fn add_missed(
+        &self,
+        stretch: &Stretch<T, V>,
+        missed: V,
+        target: Point<T>,
+        mesh: &Mesh<T>,
+        row: &mut [V],
+    ) {
+        let point = Point::new(stretch.singular_end().unwrap_or(stretch.peak));
+        let mut panel = mesh.locate(point);
+        if panel > 0 && mesh.edges[panel] == Point::new(stretch.high) {
+            panel -= 1;
+        }
+        let mass = self
+            .problem
+            .factor
+            .map_or(missed, |factor| missed * factor.at(point.minus(target).abs()));
+        self.element().add_point_mass(
+            mesh.place(panel, point),
+            mass,
+            &mut row[unknowns_on::<T>(panel)],
+        );
+    }
+
+    /// The value of the operator at `u`. `row` gets its derivative by each of `u`'s values.
+    pub fn apply(&self, plan: &Plan<T, V>, u: &Polynomials<T, V>, row: &mut [V]) -> Result<V> {
+        if self.problem.kernel.is_linear {
+            self.row(plan, &u.mesh, row)?;
+            return Ok(sum_pairs(row, &u.values, |weight, value| weight * value));
+        }
+        let sum =
+            self.nonlinear_sum(plan, u, row)? + plan.shortfall + plan.beyond.low + plan.beyond.high;
+        row.iter_mut().for_each(|weight| *weight *= self.problem.lambda);
+        Ok(sum * self.problem.lambda)
+    }
+
+    /// The integral over the mesh by the rules alone, without λ.
+    pub(super) fn nonlinear_sum(
+        &self,
+        plan: &Plan<T, V>,
+        u: &Polynomials<T, V>,
+        row: &mut [V],
+    ) -> Result<V> {
+        let (count, problem, x) = (order::<T>(), self.problem, plan.target.x);
+        let unit = Some(max_modulus(u.panel_values(u.mesh.locate(plan.target))))
+            .filter(|&unit| unit > T::zero())
+            .unwrap_or(T::one());
+        row.fill(V::zero());
+        let (mut sink, mut total, mut evaluations) =
+            (Sink::new(self.element(), row), crate::sum::Accumulator::new(), 0);
+        let mut visit = |piece: &Piece<T>| {
+            let (points, mut here) = (&piece.points[..count], zeros());
+            match &piece.places {
+                None => here[..count].copy_from_slice(u.panel_values(piece.panel)),
+                Some(places) => {
+                    (0..count).for_each(|q| here[q] = u.on_panel(piece.panel, places[q]))
+                }
+            }
+            let (mut values, mut slopes) = (here, here);
+            problem.kernel.row(x, points, &mut values[..count])?;
+            if let Some(derivative) = &problem.derivative {
+                derivative.row(x, points, &mut slopes[..count])?;
+            } else {
+                let step = T::epsilon().sqrt() * unit.larger(max_modulus(&here[..count]));
+                slopes.iter_mut().for_each(|value| *value += V::from_real(step));
+                problem.kernel.row(x, points, &mut slopes[..count])?;
+                slopes
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(slope, value)| *slope = (*slope - value) / step);
+            }
+            evaluations += 2 * count;
+            total.add(weighted_sum(&piece.weights[..count], &values[..count]));
+            sink.add(piece, &mut slopes);
+            Ok(())
+        };
+        for part in self.parts(plan, &u.mesh) {
+            self.layer.cover(&u.mesh, part.ends, part.origin, plan.target, &mut visit)?;
+        }
+        sink.flush();
+        self.count(evaluations);
+        Ok(total.total())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::equation::problem::problem_of;
+
+    #[test]
+    fn a_point_mass_completes_a_singular_row() {
+        // A third of this integral lies nearer to 1 than any number does.
+        let problem = problem_of(|_, t| (1.0 - t).powf(-0.97));
+        let (operator, mesh) = (Operator::new(&problem), Mesh::new(problem.range, [0.5]));
+        let mut row = vec![0.0; mesh.unknowns()];
+        operator
+            .row(&operator.plan(Point::new(0.2), &mesh, None).unwrap(), &mesh, &mut row)
+            .unwrap();
+        let moment: f64 =
+            row.iter().zip(mesh.nodes(operator.element())).map(|(w, t)| w * t.x).sum();
+        assert!((moment * 0.03 * 1.03 - 1.0).abs() < 1e-11);
+    }
+}

@@ -1,0 +1,30 @@
+//! Sharing rows among threads.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+
+/// Fewer rows than this are not worth waking a thread for.
+const THREADED_ROWS: usize = 96;
+
+/// `work` on each index below `count`, on all threads if that pays. The first error is returned.
+pub(crate) fn for_each_row<R: Send>(
+    count: usize,
+    work: &(dyn Fn(usize) -> Result<R> + Sync),
+) -> Result<Vec<R>> {
+    if count < THREADED_ROWS {
+        return (0..count).map(work).collect();
+    }
+    // Rows after a failed one are skipped, but not those before it: the error must not depend on timing.
+    let failed = AtomicUsize::new(usize::MAX);
+    let attempt = |i: usize| {
+        if i > failed.load(Ordering::Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            work(i).inspect_err(|_| _ = failed.fetch_min(i, Ordering::Relaxed))
+        }
+    };
+    (0..count).into_par_iter().map(attempt).collect::<Vec<_>>().into_iter().collect()
+}

@@ -1,0 +1,103 @@
+//! Kernels and right-hand sides behind trait objects.
+//!
+//! A kernel is called a row at a time. The loop over the row is compiled with the caller's closure
+//! inlined, so it can vectorise, and the solvers are compiled once for each number type.
+
+use std::sync::Arc;
+
+use num_complex::Complex;
+
+use crate::error::{Error, Result};
+use crate::real::{Real, Scalar};
+use crate::sum::{plain_sum_pairs, vectorized};
+
+pub(crate) type Function<'a, T, V> = Arc<dyn Fn(T) -> V + Send + Sync + 'a>;
+
+/// Takes x, the points t, and a row that holds u(t) on entry and the kernel's values on return.
+type Rows<'a, T, V> = dyn Fn(T, &[T], &mut [V]) + Send + Sync + 'a;
+
+/// k(x, t), or the whole integrand k(x, t, u) of a nonlinear equation.
+#[derive(Clone)]
+pub(crate) struct Kernel<'a, T, V> {
+    rows: Arc<Rows<'a, T, V>>,
+    pub is_linear: bool,
+    /// Whether it depends on x − t alone.
+    pub is_convolution: bool,
+}
+
+impl<'a, T: Real, V: Scalar<T>> Kernel<'a, T, V> {
+    pub fn linear(kernel: impl Fn(T, T) -> V + Send + Sync + 'a) -> Self {
+        Self { is_linear: true, ..Self::nonlinear(move |x, t, _| kernel(x, t)) }
+    }
+
+    pub fn nonlinear(kernel: impl Fn(T, T, V) -> V + Send + Sync + 'a) -> Self {
+        let rows = move |x: T, points: &[T], row: &mut [V]| {
+            vectorized(
+                #[inline(always)]
+                || fill(&kernel, x, points, row),
+            );
+        };
+        Self { rows: Arc::new(rows), is_linear: false, is_convolution: false }
+    }
+
+    /// The values of a linear kernel, as complex numbers.
+    pub fn to_complex(&self) -> Kernel<'a, T, Complex<T>> {
+        let kernel = self.clone();
+        Kernel::linear(move |x, t| kernel.at(x, t).to_complex())
+    }
+
+    /// The linear kernel k(t, x).
+    pub fn transposed(&self) -> Self {
+        let kernel = self.clone();
+        Self::linear(move |x, t| kernel.at(t, x))
+    }
+
+    /// A linear kernel's value, finite or not.
+    pub fn at(&self, x: T, t: T) -> V {
+        let mut value = [V::zero()];
+        self.raw_row(x, &[t], &mut value);
+        value[0]
+    }
+
+    /// Writes the value for each t of `points`, finite or not. A nonlinear kernel reads u(t) from
+    /// the same place.
+    pub fn raw_row(&self, x: T, points: &[T], row: &mut [V]) {
+        (self.rows)(x, points, row);
+    }
+
+    /// As [`raw_row`](Self::raw_row), with an error for a value that is not finite.
+    pub fn row(&self, x: T, points: &[T], row: &mut [V]) -> Result<()> {
+        self.raw_row(x, points, row);
+        let spoiled = vectorized(
+            #[inline(always)]
+            || plain_sum_pairs::<16, T, V, _, _>(row, row, |value, _| value * T::zero()),
+        );
+        match (!spoiled.finite()).then(|| row.iter().position(|value| !value.finite())).flatten() {
+            Some(i) => Err(Error::NonFiniteKernel { x: x.as_f64(), t: points[i].as_f64() }),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes λ·wⱼ·k(x, tⱼ).
+    pub fn weighted_row(
+        &self,
+        lambda: V,
+        x: T,
+        points: &[T],
+        weights: &[T],
+        row: &mut [V],
+    ) -> Result<()> {
+        self.row(x, points, row)?;
+        vectorized(
+            #[inline(always)]
+            || row.iter_mut().zip(weights).for_each(|(value, &weight)| *value *= lambda * weight),
+        );
+        Ok(())
+    }
+}
+
+/// A function of its own, so that the compiler knows `row` does not overlap what `kernel` captured.
+#[inline(always)]
+fn fill<T: Real, V: Copy>(kernel: &impl Fn(T, T, V) -> V, x: T, points: &[T], row: &mut [V]) {
+    row.iter_mut().zip(points).for_each(|(value, &t)| *value = kernel(x, t, *value));
+}

@@ -1,0 +1,165 @@
+//! The options that every solver shares.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::error::{Error, Result, require};
+use crate::memory::bytes_of;
+use crate::real::Real;
+use crate::tolerance::Tolerances;
+
+/// A singular factor of the kernel. The closure then gives only the rest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Singularity<T = f64> {
+    /// ln|x − t|.
+    Log,
+    /// |x − t|^−α, with 0 < α < 1.
+    Power(T),
+}
+
+impl<T: Real> Singularity<T> {
+    pub(crate) fn check(self) -> Result<()> {
+        match self {
+            Self::Log => Ok(()),
+            Self::Power(alpha) => require(
+                alpha > T::zero() && alpha < T::one(),
+                "the exponent α",
+                alpha,
+                "between 0 and 1",
+            ),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn at(self, distance: T) -> T {
+        match self {
+            Self::Log => distance.ln(),
+            Self::Power(alpha) if alpha == T::of(0.5) => distance.sqrt().recip(),
+            Self::Power(alpha) => distance.powf(-alpha),
+        }
+    }
+}
+
+/// How far a solver has got. See, for one, [`Fredholm::on_progress`](crate::Fredholm::on_progress).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress<T = f64> {
+    /// The unknowns in the latest attempt.
+    pub unknowns: usize,
+    /// The calls to the kernel so far.
+    pub evaluations: usize,
+    /// A rough estimate of that attempt's error.
+    pub error: T,
+}
+
+type Callback<'a, T> = dyn Fn(Progress<T>) -> ControlFlow<()> + Send + Sync + 'a;
+
+#[derive(Clone)]
+pub(crate) struct Options<'a, T> {
+    pub tolerances: Tolerances<T>,
+    pub max_unknowns: Option<usize>,
+    pub max_memory: Option<usize>,
+    pub on_progress: Option<Arc<Callback<'a, T>>>,
+}
+
+impl<T: Real> Options<'_, T> {
+    pub fn new() -> Self {
+        Self {
+            tolerances: Tolerances::new(),
+            max_unknowns: None,
+            max_memory: None,
+            on_progress: None,
+        }
+    }
+
+    /// Refuses more `unknowns` than the budget, or `default` if none is set, and more memory than
+    /// is allowed for `columns` numbers to each.
+    pub fn admit<V>(&self, unknowns: usize, default: usize, columns: usize) -> Result<()> {
+        let limit = self.max_unknowns.unwrap_or(default);
+        if unknowns > limit {
+            return Err(Error::BudgetExhausted { what: "unknowns", limit });
+        }
+        match self.max_memory {
+            Some(limit) if bytes_of::<V>(unknowns, columns) > limit as u128 => {
+                Err(Error::BudgetExhausted { what: "bytes of memory", limit })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn report(&self, progress: Progress<T>) -> Result<()> {
+        match &self.on_progress {
+            Some(callback) if callback(progress).is_break() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Gives a type with the field `problem` the setters that all solvers have.
+macro_rules! shared_options {
+    ($scale:literal) => {
+        /// The limits (a, b).
+        pub fn range(&self) -> (T, T) {
+            self.problem.range
+        }
+
+        #[doc = concat!("Sets the tolerance relative to ", $scale, ". The default is √ε of the type.")]
+        #[must_use]
+        pub fn rel_tol(mut self, tolerance: T) -> Self {
+            self.problem.options.tolerances.relative = Some(tolerance);
+            self
+        }
+
+        /// Sets an absolute tolerance, in place of the default relative one. If both are set,
+        /// meeting either is enough.
+        #[must_use]
+        pub fn abs_tol(mut self, tolerance: T) -> Self {
+            self.problem.options.tolerances.absolute = Some(tolerance);
+            self
+        }
+
+        /// Declares a singular factor that multiplies the kernel.
+        #[must_use]
+        pub fn singularity(mut self, factor: $crate::equation::Singularity<T>) -> Self {
+            self.problem.factor = Some(factor);
+            self
+        }
+
+        /// Sets points of the range at which a function is not smooth, in x or in t. They save work,
+        /// and reveal a feature that is too narrow to be found by sampling.
+        #[must_use]
+        pub fn break_points(mut self, points: impl $crate::input::Sequence<T>) -> Self {
+            self.problem.break_points = points.to_values().into_owned();
+            self
+        }
+
+        /// Sets the most unknowns that a solver to a tolerance may use. The default is 6,000, or
+        /// 50,000 where the integral runs up to x.
+        #[must_use]
+        pub fn max_unknowns(mut self, limit: usize) -> Self {
+            self.problem.options.max_unknowns = Some(limit);
+            self
+        }
+
+        /// Sets the most bytes that a solver to a tolerance may use for its matrices. By default
+        /// the limit is the memory that is available. Beyond this limit the cause of the failure is
+        /// `BudgetExhausted`, and beyond the available memory `TooLarge`.
+        #[must_use]
+        pub fn max_memory(mut self, bytes: usize) -> Self {
+            self.problem.options.max_memory = Some(bytes);
+            self
+        }
+
+        /// Sets a function that a solver to a tolerance calls after each step. If it returns
+        /// `Break`, the solver stops with [`Error::Cancelled`](crate::Error::Cancelled) and its
+        /// best attempt.
+        #[must_use]
+        pub fn on_progress(mut self, callback: impl Fn($crate::equation::Progress<T>) -> std::ops::ControlFlow<()> + Send + Sync + 'a) -> Self {
+            self.problem.options.on_progress = Some(std::sync::Arc::new(callback));
+            self
+        }
+    };
+}
+
+pub(crate) use shared_options;

@@ -1,0 +1,158 @@
+//! Fredholm equations to a tolerance, linear or not.
+
+use super::Outcome;
+use super::assess::{LOCAL_SAFETY, PanelCheck, between, check_panel};
+use super::first_mesh::{Start, first_mesh};
+use super::newton::{Block, Shadows, starting_values};
+use super::patches::finish;
+use super::refinement::{self, Assessment, Task};
+use super::residual::residual_at;
+use crate::equation::operator::{Operator, for_each_row};
+use crate::equation::problem::Problem;
+use crate::equation::space::{Indicators, Mesh, Point, Polynomials};
+use crate::error::{Error, Failure, Result};
+use crate::real::{Order, Real, Scalar, max_modulus};
+use crate::side::{Side, Sides};
+
+/// A solution whose error stays above this share of its size has no right digits to speak of.
+const HOPELESS_SHARE: f64 = 0.02;
+/// The matrix is to blame for that if rounding alone, amplified, is above this. The rows' own
+/// errors, which may be a thousand roundings, then explain the rest.
+const SINGULAR_ROUNDING: f64 = 1e-3 * HOPELESS_SHARE;
+
+struct Collocation<T> {
+    checkpoints: Vec<T>,
+}
+
+#[inline(never)]
+pub(crate) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outcome<T, V> {
+    problem.check()?;
+    let relative = problem.options.tolerances.resolve()?.relative;
+    let mut operator = Operator::new(problem);
+    operator.aim_at(relative);
+    let Start { mesh, checkpoints } = first_mesh(&operator, relative)?;
+    let mut best = None;
+    let outcome = refinement::run(&Collocation { checkpoints }, &mut operator, mesh, &mut best);
+    let solution = best
+        .map(|best| finish(&operator, best.level, best.error, best.assessment.condition))
+        .transpose()?;
+    let outcome = outcome.map_err(|cause| match (cause, &solution) {
+        (Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. }, Some(u))
+            if is_as_good_as_singular(u.condition(), u.error(), u.largest()) =>
+        {
+            Error::Singular { condition: u.condition().as_f64() }
+        }
+        (cause, _) => cause,
+    });
+    Failure::gather(outcome, solution)
+}
+
+/// Whether a solve that failed did so because the equation is singular, though its matrix was not.
+fn is_as_good_as_singular<T: Real>(condition: T, error: T, largest: T) -> bool {
+    condition * T::epsilon() > T::of(SINGULAR_ROUNDING) && error > largest * T::of(HOPELESS_SHARE)
+}
+
+impl<T: Real> Collocation<T> {
+    /// The largest residual beyond an open end.
+    fn error_beyond<V: Scalar<T>>(
+        &self,
+        operator: &Operator<'_, '_, T, V>,
+        u: &Polynomials<T, V>,
+        side: Side,
+    ) -> Result<T> {
+        let (mesh, mut error) = (&u.mesh, T::zero());
+        let (edge, limit) = (mesh.end(side).x, mesh.limit(side));
+        let outside = between(&self.checkpoints, edge.smaller(limit), edge.larger(limit));
+        for &x in mesh.far_points(side).iter().chain(outside) {
+            match residual_at(operator, u, mesh.outer_panel(side), Point::new(x), &mut Vec::new()) {
+                Err(Error::UndeclaredSingularity) if !mesh.resolves(x) => {}
+                residual => error = error.larger(residual?.value.modulus()),
+            }
+        }
+        Ok(error)
+    }
+}
+
+/// On an infinite range, a tail that is small but long still adds to the solution's integral. So
+/// where that exists, errors are weighed by their panels' widths.
+fn weigh_long_tails<T: Real, V: Scalar<T>>(
+    u: &Polynomials<T, V>,
+    checks: &[PanelCheck<T>],
+    indicators: &mut Indicators<T>,
+) {
+    let (mesh, scale) = (&u.mesh, u.largest());
+    let length = |panel: usize| mesh.width(panel) / mesh.extent;
+    let tails: Vec<Side> = mesh.open_sides().filter(|&side| u.is_integrable_toward(side)).collect();
+    if tails.is_empty() {
+        return;
+    }
+    for side in tails {
+        let rest = u.at_end(side).modulus() * length(mesh.outer_panel(side));
+        indicators.beyond[side] = indicators.beyond[side].larger(rest);
+    }
+    for (panel, error) in indicators.panels.iter_mut().enumerate() {
+        *error *= T::one().larger(length(panel).smaller(scale / checks[panel].size));
+    }
+}
+
+impl<T: Real, V: Scalar<T>> Task<T, V> for Collocation<T> {
+    type Level = Polynomials<T, V>;
+
+    fn solve(
+        &self,
+        operator: &Operator<'_, '_, T, V>,
+        mesh: &Mesh<T>,
+        earlier: Option<&Self::Level>,
+        accuracy: T,
+    ) -> Result<(Self::Level, Assessment<T>)> {
+        let values = starting_values(operator.problem, earlier, mesh.nodes(operator.element()))?;
+        let mut u = Polynomials::new(operator.element(), mesh.clone(), values);
+        let none = Shadows { systematic: Vec::new(), random: Vec::new() };
+        let solved = Block::new(operator, &u, 0, &none)?.solve(&mut u, accuracy)?;
+        let (growth, condition, defect) =
+            (solved.system.inverse_norm(), solved.system.condition(), max_modulus(&solved.defects));
+        drop(solved);
+
+        let checks = for_each_row(mesh.panels(), &|panel| {
+            check_panel(operator, &u, panel, &self.checkpoints)
+        })?;
+        let panels = checks.iter().map(PanelCheck::removable).collect();
+        let mut indicators = Indicators { panels, beyond: Sides::both(T::zero()) };
+        for side in mesh.open_sides() {
+            indicators.beyond[side] = self.error_beyond(operator, &u, side)?;
+        }
+        let local_error = T::of(LOCAL_SAFETY) * indicators.largest();
+        weigh_long_tails(&u, &checks, &mut indicators);
+        let floor =
+            growth * (defect + checks.iter().map(PanelCheck::stuck).fold(T::zero(), T::larger));
+        let scale = u.largest();
+        Ok((u, Assessment { indicators, local_error, floor, scale, condition }))
+    }
+
+    fn unit(&self, operator: &Operator<'_, '_, T, V>, scale: T) -> T {
+        if operator.problem.kernel.is_linear { T::one() } else { scale }
+    }
+
+    fn compare(
+        &self,
+        operator: &Operator<'_, '_, T, V>,
+        coarse: &Self::Level,
+        fine: &mut Self::Level,
+        discount: T,
+    ) -> T {
+        discount * fine.distance(operator.element(), coarse, |panel| fine.mesh.can_split(panel))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_is_put_down_to_singularity_if_no_digit_survives_a_huge_condition() {
+        assert!(is_as_good_as_singular(1e11, 0.03, 1.0));
+        assert!(
+            !is_as_good_as_singular(8e10, 0.03, 1.0) && !is_as_good_as_singular(1e11, 0.01, 1.0)
+        );
+    }
+}

@@ -1,0 +1,219 @@
+//! Eigenvalues and eigenfunctions to a tolerance.
+
+use num_complex::Complex;
+
+use super::eigen_residuals::{Mode, assess};
+use super::modes::{self, Symmetry};
+use super::refinement::{self, Assessment, Attempt, Task};
+use crate::equation::operator::{Balanced, Operator};
+use crate::equation::problem::Problem;
+use crate::equation::solution::Solution;
+use crate::equation::space::{Mesh, OpenEnds, Point, Polynomials};
+use crate::equation::spectrum::Spectrum;
+use crate::error::{Failure, Result, require_at_least};
+use crate::linalg::{Eigenpair, Operator as _, leading};
+use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
+
+/// The first mesh has this many nodes for each eigenfunction: what an oscillating one needs.
+const NODES_PER_MODE: usize = 6;
+/// The rounding of an eigenvalue, in epsilons of the largest. Tuned.
+const VALUE_ROUNDINGS: f64 = 8.0;
+/// An imaginary part below this share of the error, and half that rounding, is not the kernel's.
+const IMAGINARY_SHARE: f64 = 0.01;
+/// exp(az − bz²) has no symmetry, and decays on an infinite range. These are a and b.
+const GENERIC_SLOPE: f64 = 1.7;
+const GENERIC_CURVATURE: f64 = 3.0;
+
+struct Level<T> {
+    modes: Vec<Mode<T>>,
+    weights: Vec<T>,
+    symmetry: Symmetry,
+}
+
+struct Leading {
+    count: usize,
+}
+
+#[inline(never)]
+pub(crate) fn solve<T: Real, V: Scalar<T>>(
+    problem: &Problem<'_, T, V>,
+    count: usize,
+) -> Result<Spectrum<T>, Failure<Spectrum<T>>> {
+    problem.check()?;
+    require_at_least("eigenvalues", 1, count)?;
+    let unknowns = count.saturating_mul(NODES_PER_MODE);
+    problem.options.admit::<V>(unknowns, refinement::DEFAULT_UNKNOWNS, unknowns)?;
+    let (mut operator, mut mesh) = Operator::on_square_integrable(problem);
+    while mesh.unknowns() < unknowns && (0..mesh.panels()).any(|panel| mesh.can_split(panel)) {
+        mesh = mesh.halved(|_| true, OpenEnds::Stay);
+    }
+    require_at_least("numbers in the range", count, mesh.unknowns())?;
+    let mut best = None;
+    let outcome = refinement::run(&Leading { count }, &mut operator, mesh, &mut best);
+    Failure::gather(outcome, best.map(|best| spectrum::<T, V>(best, operator.evaluations())))
+}
+
+fn spectrum<T: Real, V: Scalar<T>>(best: Attempt<T, Level<T>>, evaluations: usize) -> Spectrum<T> {
+    let (modes, largest) = (best.level.modes, best.assessment.scale);
+    let value = |mode: &Mode<T>| {
+        let is_real = !V::COMPLEX && is_real_but_for_rounding(mode.value, mode.error, largest);
+        if is_real { mode.value.re.into() } else { mode.value }
+    };
+    let function = |mode: Mode<T>| {
+        Solution::new(mode.function, mode.function_error, largest / mode.value.norm(), evaluations)
+    };
+    Spectrum {
+        values: modes.iter().map(value).collect(),
+        errors: modes.iter().map(|mode| mode.error).collect(),
+        functions: modes.into_iter().map(function).collect(),
+        is_hermitian: best.level.symmetry == Symmetry::Hermitian,
+    }
+}
+
+/// The projected problem is solved in complex numbers, which leaves rounding in a real eigenvalue.
+fn is_real_but_for_rounding<T: Real>(value: Complex<T>, error: T, largest: T) -> bool {
+    value.im.abs()
+        <= error * T::of(IMAGINARY_SHARE) + epsilons::<T>(VALUE_ROUNDINGS / 2.0) * largest
+}
+
+/// A function that has some of every mode, balanced by the `roots`.
+fn generic<T: Real, V: Scalar<T>>(mesh: &Mesh<T>, nodes: &[Point<T>], roots: &[T]) -> Vec<V> {
+    let entry = |(node, &root): (&Point<T>, &T)| {
+        let z = (node.x - mesh.anchors()[0]) / mesh.extent;
+        let exponent = T::of(GENERIC_SLOPE) * z - T::of(GENERIC_CURVATURE) * z * z;
+        V::from_real(root * exponent.exp() / mesh.extent.sqrt())
+    };
+    nodes.iter().zip(roots).map(entry).collect()
+}
+
+/// An earlier `mode` on new nodes, balanced by the `roots`. Of a real kernel's conjugate pair, one
+/// gives its real part and the other its imaginary part.
+fn carried_over<T: Real, V: Scalar<T>>(mode: &Mode<T>, nodes: &[Point<T>], roots: &[T]) -> Vec<V> {
+    let turn =
+        if !V::COMPLEX && mode.value.im < -mode.error { Complex::i() } else { T::one().into() };
+    let entry =
+        |(&node, &root): (&Point<T>, &T)| V::from_complex(mode.function.at(node) * turn * root);
+    nodes.iter().zip(roots).map(entry).collect()
+}
+
+impl<T: Real, V: Scalar<T>> Task<T, V> for Leading {
+    type Level = Level<T>;
+
+    fn solve(
+        &self,
+        operator: &Operator<'_, '_, T, V>,
+        mesh: &Mesh<T>,
+        earlier: Option<&Level<T>>,
+        accuracy: T,
+    ) -> Result<(Level<T>, Assessment<T>)> {
+        let element = operator.element();
+        let (nodes, rule) = (mesh.nodes(element).collect::<Vec<_>>(), mesh.rule(element));
+        let Balanced { matrix, roots, row_error } = operator.balanced_matrix(mesh)?;
+
+        let mut starts = matrix.apply(&[&generic(mesh, &nodes, &roots)]);
+        let image = starts[0].iter().zip(&roots).map(|(&entry, &root)| entry / root).collect();
+        let known = earlier.iter().flat_map(|earlier| &earlier.modes);
+        starts.extend(known.map(|mode| carried_over(mode, &nodes, &roots)));
+        let mut pairs = leading(&matrix, self.count, accuracy, starts)?;
+        drop(matrix);
+        for pair in &mut pairs {
+            pair.vector.iter_mut().zip(&roots).for_each(|(entry, &root)| *entry /= root);
+        }
+        let symmetry = modes::symmetry(operator.problem, &rule.nodes);
+        modes::normalize::<T, V>(&mut pairs, &rule.weights, symmetry);
+
+        let scale = pairs[0].value.norm();
+        let floor = row_error + epsilons::<T>(VALUE_ROUNDINGS) * scale;
+        let mode = |Eigenpair { value, vector, residual }| Mode {
+            value,
+            function: Polynomials::new(element, mesh.with_edges(mesh.edges.clone()), vector),
+            error: residual + floor,
+            function_error: T::zero(),
+        };
+        let mut modes: Vec<Mode<T>> = pairs.into_iter().map(mode).collect();
+        let (indicators, local_error) =
+            assess(operator, &mut modes, &Polynomials::new(element, mesh.clone(), image))?;
+        let floor = modes.iter().fold(floor, |max, mode| max.larger(mode.error - local_error));
+        Ok((
+            Level { modes, weights: rule.weights.clone(), symmetry },
+            Assessment { indicators, local_error, floor, scale, condition: T::one() },
+        ))
+    }
+
+    fn unit(&self, _: &Operator<'_, '_, T, V>, scale: T) -> T {
+        scale
+    }
+
+    fn compare(
+        &self,
+        operator: &Operator<'_, '_, T, V>,
+        coarse: &Level<T>,
+        fine: &mut Level<T>,
+        _: T,
+    ) -> T {
+        let nodes: Vec<_> = fine.modes[0].function.mesh.nodes(operator.element()).collect();
+        let span = orthonormal_span(&coarse.modes, &nodes, &fine.weights);
+        let earlier: Vec<_> = coarse.modes.iter().map(|mode| mode.value).collect();
+        let mut largest = T::zero();
+        for (rank, mode) in fine.modes.iter_mut().enumerate() {
+            let (change, mut outside) =
+                (change(mode.value, rank, &earlier), mode.function.values.clone());
+            modes::remainder(&fine.weights, &mut outside, span.iter());
+            mode.error += change;
+            mode.function_error += max_modulus(&outside);
+            largest = largest.larger(change);
+        }
+        largest
+    }
+}
+
+/// A basis of the `modes`' functions on other nodes, which have these `weights`.
+fn orthonormal_span<T: Real>(
+    modes: &[Mode<T>],
+    nodes: &[Point<T>],
+    weights: &[T],
+) -> Vec<Vec<Complex<T>>> {
+    let mut span: Vec<Vec<Complex<T>>> = Vec::new();
+    for mode in modes {
+        let mut values: Vec<_> = nodes.iter().map(|&node| mode.function.at(node)).collect();
+        let norm = modes::remainder(weights, &mut values, span.iter());
+        if norm > T::epsilon() {
+            span.push(values.into_iter().map(|value| value / norm).collect());
+        }
+    }
+    span
+}
+
+/// How far the eigenvalue of this `rank` is from the `earlier` ones. Those of one modulus may change
+/// places, and the last may change with its negative, which was not among them.
+fn change<T: Real>(value: Complex<T>, rank: usize, earlier: &[Complex<T>]) -> T {
+    let nearest =
+        earlier.iter().fold(T::infinity(), |least, other| least.smaller((other - value).norm()));
+    (value.norm() - earlier[rank].norm())
+        .abs()
+        .larger(nearest.smaller((value + earlier[rank]).norm()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn eigenvalues_of_one_modulus_may_change_places_or_sign() {
+        let (i, one) = (Complex::<f64>::I, Complex::ONE);
+        assert_eq!([change(-i, 0, &[i, -i]), change(-one, 1, &[one * 2.0, one])], [0.0; 2]);
+        assert_eq!(change(one * 2.0, 1, &[one * 2.0, one]), 1.0);
+        assert_eq!(change(i, 0, &[one]), 2f64.sqrt());
+    }
+
+    #[test]
+    fn only_an_imaginary_part_far_below_the_error_is_dropped() {
+        let is_real = |im, error| is_real_but_for_rounding(Complex::new(1.0, im), error, 1.0);
+        assert!(
+            is_real(9e-11, 1e-8)
+                && !is_real(2e-10, 1e-8)
+                && is_real(8e-16, 0.0)
+                && !is_real(9e-16, 0.0)
+        );
+    }
+}

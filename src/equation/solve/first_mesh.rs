@@ -1,0 +1,148 @@
+//! The mesh to start from, with edges at the features of the right-hand side.
+
+use super::residual::SPACINGS_PAST_A_JUMP;
+use crate::adaptive::{Effort, Survey, survey_function};
+use crate::equation::operator::Operator;
+use crate::equation::space::Mesh;
+use crate::error::{Error, Result};
+use crate::real::{Order, Real, Scalar, epsilons, ulp};
+use crate::side::Side;
+
+/// On an infinite range the survey is cut at these multiples of the plain mesh's reach, and ends
+/// at the last. Each stretch is short enough for a unit bump to be searched for.
+const SURVEY_REACH: [f64; 5] = [1.0, 32.0, 1e3, 3e4, 1e6];
+/// The evaluations for the survey: enough to locate [`MOST_FEATURES`] to rounding.
+const SURVEY_BUDGET: usize = 50_000;
+/// The evaluations spent on a right-hand side that looks empty.
+const SURVEY_SEARCH: usize = 4096;
+/// More features than this are noise, or are better left to refinement.
+const MOST_FEATURES: usize = 100;
+/// Each checkpoint costs a row in every round, so there are at most this many.
+const MOST_CHECKPOINTS: usize = 100;
+/// Flatness is judged over this many spacings of numbers from an anchor: the width of a patch.
+const FLAT_SPACINGS: f64 = 4096.0;
+/// A change below this share of the tolerance is flat.
+const FLAT_SHARE: f64 = 0.1;
+/// So is one of this many roundings, which any moderate slope makes over that width.
+const FLAT_ROUNDINGS: f64 = 1e5;
+
+pub(super) struct Start<T> {
+    pub mesh: Mesh<T>,
+    /// In increasing order.
+    pub checkpoints: Vec<T>,
+}
+
+/// For a solve to this relative `tolerance`.
+pub(super) fn first_mesh<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    tolerance: T,
+) -> Result<Start<T>> {
+    let (problem, rhs) = (operator.problem, &*operator.problem.rhs);
+    let breaks = problem.break_points.iter().copied();
+    let found = survey_rhs(rhs, &Mesh::new(problem.range, breaks.clone()), operator.tolerance)?;
+    let peaks = found.stretches.iter().map(|stretch| stretch.peak);
+    let largest = peaks.clone().fold(T::zero(), |max, x| max.larger(rhs(x).modulus()));
+
+    let mut mesh = Mesh::new(problem.range, breaks.chain(trusted_features(&found).iter().copied()));
+    let flat = (tolerance * T::of(FLAT_SHARE)).larger(epsilons(FLAT_ROUNDINGS)) * largest;
+    mesh.goes_below_rounding = problem.factor.is_some() && is_flat_at_anchors(rhs, &mesh, flat);
+    let spread = peaks.step_by(found.stretches.len().div_ceil(MOST_CHECKPOINTS));
+    let checkpoints = spread.filter(|&x| rhs(x).modulus() > tolerance * largest).collect();
+    Ok(Start { mesh, checkpoints })
+}
+
+/// A right-hand side that is unbounded is refused, since the solution would have no largest value
+/// for the tolerance to refer to.
+fn survey_rhs<T: Real, V: Scalar<T>>(
+    rhs: &dyn Fn(T) -> V,
+    mesh: &Mesh<T>,
+    tolerance: T,
+) -> Result<Survey<T, V>> {
+    let refusal = |x: f64| Error::NonFiniteValue { what: "the right-hand side", x };
+    if let Some(x) = mesh.anchors().iter().find(|&&x| rhs(x).modulus().is_infinite()) {
+        return Err(refusal(x.as_f64()));
+    }
+    let outward = |side: Side| {
+        let from = mesh.outer_anchor(side);
+        let cuts = SURVEY_REACH.map(|times| from + (mesh.end(side).x - from) * T::of(times));
+        cuts.into_iter().filter(move |&x| x != from)
+    };
+    let cuts: Vec<T> = outward(Side::Low)
+        .rev()
+        .chain(mesh.anchors().iter().copied())
+        .chain(outward(Side::High))
+        .collect();
+    let effort = Effort {
+        negligible: T::zero(),
+        tolerance,
+        budget: SURVEY_BUDGET,
+        search: SURVEY_SEARCH,
+        pinpoints: true,
+    };
+    match survey_function(&mut |x| rhs(x), &cuts, effort) {
+        Err(Error::NonFiniteValue { x, .. })
+        | Ok(Survey {
+            fault: Some(Error::NonFiniteValue { x, .. } | Error::Divergent { x }),
+            ..
+        }) => Err(refusal(x)),
+        outcome => outcome,
+    }
+}
+
+fn trusted_features<T, V>(found: &Survey<T, V>) -> &[T] {
+    if found.fault.is_none() && found.features.len() <= MOST_FEATURES {
+        &found.features
+    } else {
+        &[]
+    }
+}
+
+/// Whether f changes by no more than `flat` beside each anchor. Below the spacing of numbers it is
+/// a staircase, which is harmless only then. Around 0 there is no such spacing.
+fn is_flat_at_anchors<T: Real, V: Scalar<T>>(
+    rhs: &dyn Fn(T) -> V,
+    mesh: &Mesh<T>,
+    flat: T,
+) -> bool {
+    let is_flat = |x: T, side: Side| {
+        let [near, far] = [SPACINGS_PAST_A_JUMP, FLAT_SPACINGS]
+            .map(|count| x + side.outward::<T>() * T::of(count) * ulp(x));
+        !(mesh.range.0..=mesh.range.1).contains(&far) || (rhs(near) - rhs(far)).modulus() <= flat
+    };
+    mesh.anchors().iter().all(|&x| x.is_zero() || (is_flat(x, Side::High) && is_flat(x, Side::Low)))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::equation::problem::{Singularity, problem_of};
+
+    fn start(rhs: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Start<f64> {
+        let mut problem = problem_of(|_, _| 0.0);
+        (problem.rhs, problem.factor) = (Arc::new(rhs), Some(Singularity::Log));
+        first_mesh(&Operator::new(&problem), 1e-12).unwrap()
+    }
+
+    #[test]
+    fn a_few_jumps_become_anchors_and_many_do_not() {
+        assert_eq!(start(|x| (4.7 * x).floor()).mesh.panels(), 5);
+        let many = start(|x| (147.3 * x).floor());
+        assert!(many.mesh.panels() == 1 && many.checkpoints.len() <= MOST_CHECKPOINTS);
+    }
+
+    #[test]
+    fn panels_may_go_below_rounding_unless_f_is_steep_away_from_zero() {
+        assert!(
+            start(f64::exp).mesh.goes_below_rounding && start(f64::sqrt).mesh.goes_below_rounding
+        );
+        assert!(!start(|x| (1.0 - x).sqrt()).mesh.goes_below_rounding);
+    }
+
+    #[test]
+    fn checkpoints_lie_where_f_matters() {
+        let points = start(|x| (-((x - 0.3) / 0.01).powi(2)).exp()).checkpoints;
+        assert!(!points.is_empty() && points.iter().all(|x| (x - 0.3).abs() < 0.06));
+    }
+}

@@ -1,0 +1,217 @@
+//! Volterra equations to a tolerance.
+//!
+//! A first march chooses the panels. A second, on their halves, gives the answer, and the difference
+//! shows how the equation amplifies errors. If that is too much, another pass aims lower.
+
+use super::Outcome;
+use super::assess::LOCAL_SAFETY;
+use super::first_mesh::{Start, first_mesh};
+use super::patches::finish;
+use super::stall::{Round, Stall, unreachable};
+use super::stepper::{March, Route};
+use crate::equation::operator::Operator;
+use crate::equation::problem::Problem;
+use crate::equation::space::{Mesh, OpenEnds, Point, narrowest_at};
+use crate::error::{Error, Failure, Result};
+use crate::real::{Order, Real, Scalar};
+use crate::side::Side;
+use crate::tolerance::Tolerance;
+
+/// These passes can tighten the goal by twenty decades.
+const MOST_PASSES: usize = 6;
+/// The share of the tolerance that panels must meet in the first pass. Tuned.
+const FIRST_SHARE: f64 = 0.1;
+/// The next pass aims at this share of what would just do.
+const MARGIN: f64 = 0.25;
+/// It tightens by no more than this, since a large error may be far from its asymptotic law.
+const MOST_TIGHTENING: f64 = 1e-4;
+/// Rows, and Newton's method, go to this share of the accuracy wanted, since their errors add up.
+const INNER_SHARE: f64 = 0.01;
+/// A panel is stretched by up to this factor to reach an anchor, so that no sliver is left.
+const MOST_STRETCH: f64 = 1.25;
+/// After a panel that used less than this share of its goal, the width is quadrupled. Tuned.
+const SHARE_TO_QUADRUPLE: f64 = 1e-4;
+/// After one that used less than this, it is doubled. Tuned.
+const SHARE_TO_DOUBLE: f64 = 0.2;
+/// Just after a failure, doubling takes this share.
+const SHARE_TO_DOUBLE_AGAIN: f64 = 0.01;
+/// Halving gains little beside a singular point, so each run of this many failures adds a halving.
+const FAILURES_PER_HALVING: i32 = 3;
+const MOST_HALVINGS: i32 = 5;
+
+/// A march with the estimate of its error.
+struct Attempt<T, V> {
+    march: March<T, V>,
+    error: T,
+}
+
+#[inline(never)]
+pub(crate) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outcome<T, V> {
+    problem.check()?;
+    let wanted = problem.options.tolerances.resolve()?;
+    let mut operator = Operator::new(problem);
+    operator.aim_at(wanted.relative * T::of(INNER_SHARE));
+    let start = first_mesh(&operator, wanted.relative)?;
+    let mut best = None;
+    let outcome = run(&mut operator, &start, wanted, &mut best);
+    let solution = best.map(|Attempt { march, error }| {
+        let condition = march.condition();
+        finish(&operator, march.u, error, condition)
+    });
+    Failure::gather(outcome, solution.transpose()?)
+}
+
+/// Makes passes until the tolerance is met. `best` ends as the answer, or the best attempt.
+fn run<T: Real, V: Scalar<T>>(
+    operator: &mut Operator<'_, '_, T, V>,
+    start: &Start<T>,
+    wanted: Tolerance<T>,
+    best: &mut Option<Attempt<T, V>>,
+) -> Result<()> {
+    // Until the solution is known, the right-hand side sets the scale.
+    let heights = start.checkpoints.iter().map(|&x| (operator.problem.rhs)(x).modulus());
+    let mut scale = heights.fold(T::zero(), T::larger);
+    let (mut share, mut stall) = (T::of(FIRST_SHARE), Stall::new());
+    for _ in 0..MOST_PASSES {
+        let earlier = best.as_ref().map(|best| best.march.u.clone());
+        let accuracy = wanted.relative * share * T::of(INNER_SHARE);
+        let route = Route { operator, start, earlier: earlier.as_ref(), accuracy };
+        let goal =
+            |largest: T| share * wanted.absolute.larger(wanted.relative * scale.larger(largest));
+        let attempt = pass(route, &goal, best)?;
+        let Attempt { march, error } = &*best.insert(attempt);
+        let (error, tolerance, before) = (*error, wanted.bound(march.scale), operator.tolerance);
+        if error <= tolerance {
+            return Ok(());
+        }
+        scale = march.scale;
+        operator.aim_at((tolerance / scale / march.condition()).smaller(before));
+        let round = Round {
+            tolerance,
+            floor: Some(march.floor()),
+            measured: Some(error),
+            is_tightening: false,
+            rows_ratio: operator.tolerance / before,
+        };
+        if stall.is_reached(round) {
+            return Err(unreachable(operator, error, tolerance));
+        }
+        share *= (tolerance / error * T::of(MARGIN)).larger(T::of(MOST_TIGHTENING));
+    }
+    Err(Error::NoConvergence { what: "the refinement of the mesh", steps: MOST_PASSES })
+}
+
+/// Two marches. If either fails and there is no `best` attempt yet, the first becomes that.
+fn pass<T: Real, V: Scalar<T>>(
+    route: Route<'_, '_, '_, T, V>,
+    goal: &dyn Fn(T) -> T,
+    best: &mut Option<Attempt<T, V>>,
+) -> Result<Attempt<T, V>> {
+    let mut coarse = March::new(&route);
+    let outcome = choose_panels(&mut coarse, &route, goal).and_then(|()| check(&coarse, route));
+    if outcome.is_err() && best.is_none() && coarse.u.mesh.panels() > 0 {
+        let error = T::of(LOCAL_SAFETY) * coarse.local_error + coarse.floor();
+        *best = Some(Attempt { march: coarse, error });
+    }
+    outcome
+}
+
+/// Marches on the halves of the `coarse` panels.
+fn check<T: Real, V: Scalar<T>>(
+    coarse: &March<T, V>,
+    route: Route<'_, '_, '_, T, V>,
+) -> Result<Attempt<T, V>> {
+    let route = Route { earlier: Some(&coarse.u), ..route };
+    let mut fine = March::new(&route);
+    for &edge in &coarse.u.mesh.halved(|_| true, OpenEnds::Stay).edges[1..] {
+        fine.step(&route, edge, T::infinity())?;
+    }
+    let difference =
+        fine.u.distance(route.operator.element(), &coarse.u, |panel| fine.u.mesh.can_split(panel));
+    let error = difference + T::of(LOCAL_SAFETY) * fine.local_error + fine.floor();
+    Ok(Attempt { march: fine, error })
+}
+
+/// Marches over the whole range, with each panel's error below the `goal` for the largest |u| so far.
+fn choose_panels<T: Real, V: Scalar<T>>(
+    march: &mut March<T, V>,
+    route: &Route<'_, '_, '_, T, V>,
+    goal: &dyn Fn(T) -> T,
+) -> Result<()> {
+    let outline = &route.start.mesh;
+    let mut width = outline.extent;
+    for (&anchor, &end) in outline.edges.iter().zip(&outline.edges[1..]) {
+        let mut failures = 0;
+        while march.u.mesh.end(Side::High) < end {
+            let here = march.u.mesh.end(Side::High);
+            let narrowest = narrowest_step(outline, anchor, here);
+            width = width.larger(narrowest);
+            let edge = next_edge(here, end, width, narrowest);
+            let limit = if width > narrowest { goal(march.scale) } else { T::infinity() };
+            let used = march.step(route, edge, limit)?.map(|error| error / goal(march.scale));
+            width = edge.minus(here).smaller(width) * T::of(next_width(used, failures));
+            failures = if used.is_some() { 0 } else { failures + 1 };
+        }
+    }
+    Ok(())
+}
+
+/// Only next to the last `anchor` may a step go below the spacing of numbers.
+fn narrowest_step<T: Real>(outline: &Mesh<T>, anchor: Point<T>, here: Point<T>) -> T {
+    let plain = narrowest_at(here.x);
+    if here.minus(anchor) < plain { outline.narrowest(here.x) } else { plain }
+}
+
+/// The edge about `width` from `here`, and no further than `end`.
+fn next_edge<T: Real>(here: Point<T>, end: Point<T>, width: T, narrowest: T) -> Point<T> {
+    let reaches = end.minus(here) < width * T::of(MOST_STRETCH) + narrowest;
+    let edge = if reaches { end } else { here.plus(width) };
+    if width >= narrowest_at(edge.x) { Point::new(edge.x) } else { edge }
+}
+
+/// The next width over the last, after a panel that `used` this share of its goal or was dropped,
+/// and the `failures` before it.
+fn next_width<T: Real>(used: Option<T>, failures: i32) -> f64 {
+    let to_double = if failures == 0 { SHARE_TO_DOUBLE } else { SHARE_TO_DOUBLE_AGAIN };
+    match used {
+        None => 0.5f64.powi((1 + failures / FAILURES_PER_HALVING).min(MOST_HALVINGS)),
+        Some(used) if used < T::of(SHARE_TO_QUADRUPLE) => 4.0,
+        Some(used) if used >= T::of(to_double) => 1.0,
+        // This takes in 0/0, from a solution that is zero so far.
+        Some(_) => 2.0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_width_grows_with_the_room_that_was_left() {
+        let widths = [9e-5, 2e-4, 0.19, 0.21, f64::NAN].map(|used| next_width(Some(used), 0));
+        assert_eq!(widths, [4.0, 2.0, 2.0, 1.0, 2.0]);
+        assert_eq!([0.009, 0.011].map(|used| next_width(Some(used), 1)), [2.0, 1.0]);
+    }
+
+    #[test]
+    fn repeated_failures_shrink_it_faster() {
+        assert_eq!(
+            [2, 3, 12, 99].map(|failures| 1.0 / next_width::<f64>(None, failures)),
+            [2.0, 4.0, 32.0, 32.0]
+        );
+    }
+
+    #[test]
+    fn a_step_is_stretched_to_leave_no_sliver() {
+        let edge = |width| next_edge(Point::new(0.0), Point::new(1.0), width, 1e-13).x;
+        assert_eq!([edge(0.79), edge(0.81)], [0.79, 1.0]);
+    }
+
+    #[test]
+    fn only_a_step_from_an_anchor_goes_below_rounding() {
+        let (mut outline, anchor) = (Mesh::new((1.0, 3.0), []), Point::new(1.0));
+        outline.goes_below_rounding = true;
+        assert!(narrowest_step(&outline, anchor, anchor.plus(1e-14)) < 1e-200);
+        assert_eq!(narrowest_step(&outline, anchor, Point::new(2.0)), 1024.0 * f64::EPSILON);
+    }
+}

@@ -1,0 +1,37 @@
+//! Solving to a tolerance: the equation holds at the Gauss nodes of a mesh that the solver chooses.
+//!
+//! [`first_mesh`] surveys the right-hand side. [`newton`] solves on a mesh, and [`assess`] says
+//! where the result is still wrong. [`refinement`] repeats the two for a `Task`: [`collocation`],
+//! [`eigen`] or [`determinant`]. A Volterra equation is instead taken by [`march`], one panel at a
+//! time. [`stall`] tells either loop when to give up, and [`patches`] finishes a solution.
+//!
+//! - A *level* is the result on one mesh, and a *check* is a level that is there to be compared
+//!   with the one before.
+//! - A row's *defect* is its error from rounding and from the survey. The *floor* is what the
+//!   defects grow to in the solution: no finer mesh removes it.
+//! - A *shadow* is the response of a Volterra equation to those defects.
+//! - A *checkpoint* is a place where the right-hand side is large. Testing the residual there
+//!   keeps a narrow bump from slipping between the nodes.
+
+mod assess;
+pub(super) mod collocation;
+pub(super) mod determinant;
+pub(super) mod eigen;
+mod eigen_residuals;
+mod first_mesh;
+pub(super) mod march;
+pub(super) mod modes;
+mod newton;
+mod patches;
+mod refinement;
+mod residual;
+mod stall;
+mod stepper;
+mod traces;
+
+pub use determinant::Determinant;
+
+use super::Solution;
+use crate::error::Failure;
+
+type Outcome<T, V> = Result<Solution<T, V>, Failure<Solution<T, V>>>;

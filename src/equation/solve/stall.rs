@@ -1,0 +1,145 @@
+//! Knowing when more work has stopped helping.
+
+use crate::equation::operator::Operator;
+use crate::error::Error;
+use crate::real::{Real, Scalar};
+
+/// An error that stays above this share of the one before has stopped falling. Tuned.
+const LEAST_FALL: f64 = 0.7;
+/// Surveys whose tolerance falls below this share may still lower the floor.
+const ROWS_GAIN: f64 = 0.25;
+/// Toward infinity, a round makes progress if it brings the error to this share of the least so far.
+const PROGRESS: f64 = 0.5;
+/// More rounds than this without progress have moved an open end by thirty decades.
+const MOST_FRUITLESS: usize = 24;
+/// A solution whose error is above this share of its size has not settled.
+const UNSETTLED: f64 = 0.01;
+
+/// What one round of a solver shows.
+#[derive(Clone, Copy)]
+pub(super) struct Round<T> {
+    pub tolerance: T,
+    /// The floor, if the mesh is fine enough for it to be believed.
+    pub floor: Option<T>,
+    /// The error, if a check has measured it.
+    pub measured: Option<T>,
+    /// Whether the mesh is still being refined toward a goal above rounding.
+    pub is_tightening: bool,
+    /// The surveys' tolerance in the next round, over that in this one.
+    pub rows_ratio: T,
+}
+
+/// Watches for a tolerance that rounding or noise keeps out of reach.
+pub(super) struct Stall<T> {
+    last_measured: T,
+}
+
+impl<T: Real> Stall<T> {
+    pub fn new() -> Self {
+        Self { last_measured: T::infinity() }
+    }
+
+    /// Whether the floor is too high or the error has stopped falling, with no help to come from the rows.
+    pub fn is_reached(&mut self, round: Round<T>) -> bool {
+        let has_stopped = round.measured.is_some_and(|error| {
+            has_stopped_falling(error, std::mem::replace(&mut self.last_measured, error))
+        });
+        let is_blocked =
+            round.floor.is_some_and(|floor| is_above_tolerance(floor, round.tolerance));
+        !rows_improve(round.rows_ratio) && (is_blocked || (has_stopped && !round.is_tightening))
+    }
+}
+
+fn has_stopped_falling<T: Real>(error: T, before: T) -> bool {
+    error > before * T::of(LEAST_FALL)
+}
+
+fn is_above_tolerance<T: Real>(floor: T, tolerance: T) -> bool {
+    floor > tolerance
+}
+
+fn rows_improve<T: Real>(ratio: T) -> bool {
+    ratio < T::of(ROWS_GAIN)
+}
+
+/// The error for a stall.
+pub(super) fn unreachable<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    error: T,
+    tolerance: T,
+) -> Error {
+    if operator.has_met_singularity() {
+        return Error::UndeclaredSingularity;
+    }
+    Error::ToleranceUnreachable { error: error.as_f64(), tolerance: tolerance.as_f64(), x: None }
+}
+
+/// Watches for a solution that does not settle toward infinity.
+pub(super) struct Settling<T> {
+    least_error: T,
+    /// The rounds since the last that made progress.
+    pub fruitless: usize,
+}
+
+impl<T: Real> Settling<T> {
+    pub fn new() -> Self {
+        Self { least_error: T::infinity(), fruitless: 0 }
+    }
+
+    /// Takes a round's relative `error`, and says whether that has stayed large for too long.
+    pub fn is_hopeless(&mut self, error: T) -> bool {
+        if error < self.least_error * T::of(PROGRESS) {
+            (self.least_error, self.fruitless) = (error, 0);
+        } else {
+            self.fruitless += 1;
+        }
+        self.fruitless > MOST_FRUITLESS && error > T::of(UNSETTLED)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ROUND: Round<f64> = Round {
+        tolerance: 1.0,
+        floor: None,
+        measured: None,
+        is_tightening: false,
+        rows_ratio: 1.0,
+    };
+
+    #[test]
+    fn a_floor_above_the_tolerance_is_a_stall_unless_the_rows_will_improve() {
+        let stalls = |floor, rows_ratio| {
+            Stall::new().is_reached(Round { floor: Some(floor), rows_ratio, ..ROUND })
+        };
+        assert!(stalls(1.1, 0.26) && !stalls(1.1, 0.24) && !stalls(0.9, 1.0));
+    }
+
+    #[test]
+    fn an_error_that_stops_falling_is_a_stall_unless_the_goal_still_tightens() {
+        let mut stall = Stall::new();
+        let mut stalls = |error, is_tightening| {
+            stall.is_reached(Round { measured: Some(error), is_tightening, ..ROUND })
+        };
+        assert!(
+            !stalls(100.0, false)
+                && !stalls(69.0, false)
+                && !stalls(69.0, true)
+                && stalls(49.0, false)
+        );
+    }
+
+    #[test]
+    fn a_large_error_that_does_not_halve_in_25_rounds_is_hopeless() {
+        let rounds = |error: fn(i32) -> f64| {
+            let mut settling = Settling::new();
+            (0..100).find(|&k| settling.is_hopeless(error(k)))
+        };
+        assert_eq!(
+            [rounds(|_| 0.02), rounds(|_| 0.005), rounds(|k| 0.97f64.powi(k))],
+            [Some(25), None, None]
+        );
+    }
+}

@@ -1,0 +1,195 @@
+//! One step of a Volterra equation: solving for the next panel.
+//!
+//! A step keeps no rows, so a march takes time quadratic in its panels, and memory linear.
+
+use super::assess::check_panel;
+use super::first_mesh::Start;
+use super::newton::{Block, Shadows, Solved, starting_values};
+use crate::equation::operator::Operator;
+use crate::equation::problem::Progress;
+use crate::equation::space::{Point, Polynomials, order, unknowns_on};
+use crate::error::{Error, Result};
+use crate::linalg::noise;
+use crate::real::{Order, Real, Scalar, max_modulus};
+use crate::side::Side;
+
+/// A march of this many unknowns takes about a billion calls to the kernel.
+const DEFAULT_UNKNOWNS: usize = 50_000;
+/// The numbers that are kept for each unknown, by two marches and the best attempt.
+const WORDS_PER_UNKNOWN: usize = 12;
+/// The share of a row's defect that is taken to have one sign in all rows. Tuned.
+const SYSTEMATIC: f64 = 0.3;
+/// The random part is even between this many defects and minus that, so its mean size is one defect.
+const RANDOM_REACH: f64 = 2.0;
+/// A panel on which the kernel amplifies by more than this is too wide to be trusted.
+const LARGEST_GROWTH: f64 = 1e3;
+/// A residual within this factor of a panel's amplified defects is noise.
+const NOISE_MARGIN: f64 = 4.0;
+/// More amplification than this excuses nothing, since a narrower panel would have less.
+const EXCUSED_GROWTH: f64 = 8.0;
+
+/// What all steps of one march share.
+#[derive(Clone, Copy)]
+pub(super) struct Route<'o, 'p, 'a, T, V> {
+    pub operator: &'o Operator<'p, 'a, T, V>,
+    pub start: &'o Start<T>,
+    /// The solution of an earlier march, for Newton's method to start from.
+    pub earlier: Option<&'o Polynomials<T, V>>,
+    pub accuracy: T,
+}
+
+/// A solution from the lower limit up to some edge.
+pub(super) struct March<T, V> {
+    pub u: Polynomials<T, V>,
+    shadows: Shadows<Vec<V>>,
+    /// The largest error that a panel showed.
+    pub local_error: T,
+    /// The largest |u|.
+    pub scale: T,
+    largest_defect: T,
+}
+
+impl<T: Real, V: Scalar<T>> March<T, V> {
+    pub fn new(route: &Route<'_, '_, '_, T, V>) -> Self {
+        let mesh = route.start.mesh.with_edges(vec![route.start.mesh.end(Side::Low)]);
+        Self {
+            u: Polynomials::new(route.operator.element(), mesh, Vec::new()),
+            shadows: Shadows::default(),
+            local_error: T::zero(),
+            scale: T::zero(),
+            largest_defect: T::zero(),
+        }
+    }
+
+    pub fn floor(&self) -> T {
+        max_modulus(&self.shadows.systematic).larger(max_modulus(&self.shadows.random))
+    }
+
+    /// How much larger that floor is than the defect of one row.
+    pub fn condition(&self) -> T {
+        T::one().larger(self.floor() / (T::of(SYSTEMATIC) * self.largest_defect))
+    }
+
+    /// Solves on the panel up to `edge`, and returns its error. Under a finite `limit` the panel is
+    /// dropped again, with `None`, if its error is above that or a narrower one might be solvable.
+    pub fn step(
+        &mut self,
+        route: &Route<'_, '_, '_, T, V>,
+        edge: Point<T>,
+        limit: T,
+    ) -> Result<Option<T>> {
+        let (operator, problem, panel) =
+            (route.operator, route.operator.problem, self.u.mesh.panels());
+        let own = unknowns_on::<T>(panel);
+        problem.options.admit::<V>(own.end, DEFAULT_UNKNOWNS, WORDS_PER_UNKNOWN)?;
+        let outcome = self.extend(route, edge).and_then(|()| self.solve_last_panel(route, limit));
+        if let Ok(Some(error)) = outcome {
+            self.local_error = self.local_error.larger(error);
+            problem.options.report(Progress {
+                unknowns: own.end,
+                evaluations: operator.evaluations(),
+                error: self.local_error,
+            })?;
+            return outcome;
+        }
+        self.u.mesh.continue_to(panel, None);
+        self.u.values.truncate(own.start);
+        self.u.update(operator.element(), panel);
+        match outcome {
+            Err(cause)
+                if limit.is_finite() && may_be_too_wide(&cause, problem.kernel.is_linear) =>
+            {
+                Ok(None)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Adds the panel up to `edge`, with values for Newton's method to start from.
+    fn extend(&mut self, route: &Route<'_, '_, '_, T, V>, edge: Point<T>) -> Result<()> {
+        let (u, element) = (&mut self.u, route.operator.element());
+        let panel = u.mesh.panels();
+        let last = (panel > 0 && route.earlier.is_none()).then(|| u.at_end(Side::High));
+        u.mesh.continue_to(panel, Some(edge));
+        let nodes = unknowns_on::<T>(panel).map(|i| u.mesh.node(element, i));
+        let values = match last {
+            Some(last) => vec![last; order::<T>()],
+            None => starting_values(route.operator.problem, route.earlier, nodes)?,
+        };
+        u.values.extend(values);
+        u.update(element, panel);
+        Ok(())
+    }
+
+    fn solve_last_panel(&mut self, route: &Route<'_, '_, '_, T, V>, limit: T) -> Result<Option<T>> {
+        let (operator, u) = (route.operator, &mut self.u);
+        let panel = u.mesh.panels() - 1;
+        let solved = Block::new(operator, u, panel, &self.shadows)?.solve(u, route.accuracy)?;
+        let check = check_panel(operator, u, panel, &route.start.checkpoints)?;
+        let (growth, defect) = (solved.system.inverse_norm(), max_modulus(&solved.defects));
+        let scale = self.scale.larger(max_modulus(u.panel_values(panel)));
+        let limit = if self.scale > T::zero() { limit * (scale / self.scale) } else { limit };
+        let is_too_wrong = check.error > limit && !is_within_defects(check.error, growth, defect);
+        if is_too_wrong || (limit.is_finite() && amplifies_too_much(growth)) {
+            return Ok(None);
+        }
+        self.extend_shadows(&solved, check.stuck())?;
+        self.largest_defect = self.largest_defect.larger(defect + check.stuck());
+        self.scale = scale;
+        Ok(Some(check.removable()))
+    }
+
+    /// Solves the last panel's equations for its defects, and for what the earlier ones hand on.
+    fn extend_shadows(&mut self, solved: &Solved<T, V>, stuck: T) -> Result<()> {
+        let start = self.shadows.random.len();
+        let own = |i: usize, share: f64| V::from_real(T::of(share) * solved.defects[i] + stuck);
+        let rows = || solved.inherited.iter().enumerate();
+        let systematic: Vec<V> =
+            rows().map(|(i, row)| row.systematic + own(i, SYSTEMATIC)).collect();
+        let random: Vec<V> =
+            rows().map(|(i, row)| row.random + own(i, RANDOM_REACH * noise(start + i))).collect();
+        self.shadows.systematic.extend(solved.system.solve(&systematic)?);
+        self.shadows.random.extend(solved.system.solve(&random)?);
+        Ok(())
+    }
+}
+
+/// Whether a narrower panel might escape this failure. A nonlinear kernel may have been taken at a
+/// wild u.
+fn may_be_too_wide(cause: &Error, is_linear: bool) -> bool {
+    match cause {
+        Error::NonFiniteKernel { .. } => !is_linear,
+        cause => matches!(cause, Error::Singular { .. } | Error::NoSolutionFound { .. }),
+    }
+}
+
+/// Whether a panel's `error` is no more than its rows' `defect` explains, so that narrowing is futile.
+fn is_within_defects<T: Real>(error: T, growth: T, defect: T) -> bool {
+    error <= T::of(NOISE_MARGIN) * growth.smaller(T::of(EXCUSED_GROWTH)) * defect
+}
+
+fn amplifies_too_much<T: Real>(growth: T) -> bool {
+    growth > T::of(LARGEST_GROWTH)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn defects_excuse_an_error_up_to_a_limited_growth() {
+        assert!(is_within_defects(4.0, 1.0, 1.0) && !is_within_defects(4.1, 1.0, 1.0));
+        assert!(is_within_defects(32.0, 500.0, 1.0) && !is_within_defects(33.0, 500.0, 1.0));
+        assert!(amplifies_too_much(1001.0) && !amplifies_too_much(999.0));
+    }
+
+    #[test]
+    fn only_a_nonlinear_kernel_may_be_finite_on_a_narrower_panel() {
+        let cause = Error::NonFiniteKernel { x: 0.0, t: 0.0 };
+        assert!(may_be_too_wide(&cause, false) && !may_be_too_wide(&cause, true));
+        assert!(
+            may_be_too_wide(&Error::Singular { condition: 1e17 }, true)
+                && !may_be_too_wide(&Error::Cancelled, false)
+        );
+    }
+}

@@ -1,0 +1,23 @@
+//! The functions that a solver looks among.
+//!
+//! A [`Mesh`] cuts the range into *panels*. On each, the [`Element`] holds a polynomial by its values
+//! at the Gauss nodes, and [`Polynomials`] is one such function on a whole mesh. [`splitting`] turns a
+//! mesh and its [`Indicators`] into the next mesh.
+//!
+//! - An *anchor* is a finite limit or a break point: a place where singular behaviour is expected,
+//!   and toward which panels are graded.
+//! - An end is *open* if the range goes on to infinity there.
+//! - A *place* is a coordinate on a panel, from −1 to 1.
+//! - An *indicator* is the error that is put down to one panel, or to what lies beyond an open end.
+
+mod element;
+mod mesh;
+mod point;
+mod polynomials;
+mod splitting;
+
+pub(super) use element::{Element, Lanes, order, panel_of, unknowns_on, zeros};
+pub(super) use mesh::{Mesh, Room, narrowest_at};
+pub(super) use point::Point;
+pub(super) use polynomials::Polynomials;
+pub(super) use splitting::{Indicators, OpenEnds};

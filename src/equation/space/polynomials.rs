@@ -1,0 +1,149 @@
+//! A function that is a polynomial on each panel of a mesh.
+
+use super::element::{Element, evaluate, order, panel_of, unknowns_on};
+use super::mesh::Mesh;
+use super::point::Point;
+use crate::real::{Order, Real, Scalar, max_modulus};
+use crate::side::Side;
+
+/// A tail is judged at an open end and at this share of its distance.
+const NEARER: f64 = 0.25;
+/// Between the two, 1/x falls fourfold. A function that falls this many times is integrable.
+const INTEGRABLE_FALL: f64 = 6.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Polynomials<T, V> {
+    pub mesh: Mesh<T>,
+    /// The values at the nodes, panel after panel.
+    pub values: Vec<V>,
+    /// The Legendre coefficients, likewise.
+    pub coefficients: Vec<V>,
+}
+
+impl<T: Real, V: Scalar<T>> Polynomials<T, V> {
+    pub fn new(element: &Element<T>, mesh: Mesh<T>, values: Vec<V>) -> Self {
+        let mut function = Self { mesh, values, coefficients: Vec::new() };
+        function.update(element, 0);
+        function
+    }
+
+    /// Brings the coefficients into line with the values, from this panel on.
+    pub fn update(&mut self, element: &Element<T>, first_panel: usize) {
+        let start = unknowns_on::<T>(first_panel).start;
+        self.coefficients.truncate(start);
+        self.coefficients.extend(
+            self.values[start..]
+                .chunks(order::<T>())
+                .flat_map(|values| element.coefficients(values)),
+        );
+    }
+
+    pub fn panel_values(&self, panel: usize) -> &[V] {
+        &self.values[unknowns_on::<T>(panel)]
+    }
+
+    /// The value at the place `s` of a panel.
+    #[inline]
+    pub fn on_panel(&self, panel: usize, s: T) -> V {
+        evaluate(&self.coefficients[unknowns_on::<T>(panel)], s)
+    }
+
+    /// The value of a panel's polynomial at a `point` on it, or at its edge if the point lies beyond.
+    pub fn near(&self, panel: usize, point: Point<T>) -> V {
+        self.on_panel(panel, self.mesh.place(panel, point).larger(-T::one()).smaller(T::one()))
+    }
+
+    /// The value at any point. Beyond the mesh it is the value at the nearer end.
+    pub fn at(&self, point: Point<T>) -> V {
+        if point <= self.mesh.end(Side::Low) {
+            self.at_end(Side::Low)
+        } else if point >= self.mesh.end(Side::High) {
+            self.at_end(Side::High)
+        } else {
+            let panel = self.mesh.locate(point);
+            self.on_panel(panel, self.mesh.place(panel, point))
+        }
+    }
+
+    pub fn at_end(&self, side: Side) -> V {
+        self.on_panel(self.mesh.outer_panel(side), side.outward())
+    }
+
+    pub fn integral_on(&self, panel: usize) -> V {
+        self.coefficients[unknowns_on::<T>(panel).start] * self.mesh.width(panel)
+    }
+
+    /// Whether the function falls toward an open end clearly faster than 1/x does.
+    pub fn is_integrable_toward(&self, side: Side) -> bool {
+        let anchor = self.mesh.outer_anchor(side);
+        let nearer = self.at(Point::new(anchor + (self.mesh.end(side).x - anchor) * T::of(NEARER)));
+        self.at_end(side).modulus() * T::of(INTEGRABLE_FALL) <= nearer.modulus()
+    }
+
+    /// The size of the two coefficients after a panel's last, if they go on falling as they have.
+    pub fn truncation(&self, panel: usize) -> T {
+        let pair = |back: usize| {
+            self.coefficients[unknowns_on::<T>(panel).end - 2 * back..][..2]
+                .iter()
+                .fold(T::zero(), |sum, c| sum + c.modulus())
+        };
+        pair(1) * T::one().smaller((pair(1) / pair(2)).larger(pair(2) / pair(3)))
+    }
+
+    /// The largest modulus, as far as the nodes and the ends show it.
+    pub fn largest(&self) -> T {
+        max_modulus(&self.values)
+            .larger(self.at_end(Side::Low).modulus())
+            .larger(self.at_end(Side::High).modulus())
+    }
+
+    /// The largest difference from `other` at this function's nodes, on the panels that count.
+    pub fn distance(
+        &self,
+        element: &Element<T>,
+        other: &Self,
+        counts: impl Fn(usize) -> bool,
+    ) -> T {
+        let nodes = (0..self.values.len()).filter(|i| counts(panel_of::<T>(*i)));
+        nodes.fold(T::zero(), |max, i| {
+            max.larger((self.values[i] - other.at(self.mesh.node(element, i))).modulus())
+        })
+    }
+
+    pub fn map<W: Scalar<T>>(&self, linear: impl Fn(V) -> W) -> Polynomials<T, W> {
+        let map = |list: &[V]| list.iter().map(|&v| linear(v)).collect();
+        Polynomials {
+            mesh: self.mesh.clone(),
+            values: map(&self.values),
+            coefficients: map(&self.coefficients),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::OpenEnds;
+    use super::*;
+
+    fn interpolant(mesh: Mesh<f64>, f: impl Fn(f64) -> f64) -> Polynomials<f64, f64> {
+        let element = Element::new();
+        let values = mesh.nodes(&element).map(|node| f(node.x)).collect();
+        Polynomials::new(&element, mesh, values)
+    }
+
+    #[test]
+    fn a_tail_is_integrable_from_about_the_power_minus_1_3() {
+        let mesh = Mesh::new((0.0, f64::INFINITY), []).halved(|_| false, OpenEnds::Grow);
+        let tail = |power: f64| interpolant(mesh.clone(), |x| x.powf(power));
+        assert!(
+            tail(-1.32).is_integrable_toward(Side::High)
+                && !tail(-1.27).is_integrable_toward(Side::High)
+        );
+    }
+
+    #[test]
+    fn the_truncation_is_near_the_error_of_an_analytic_function() {
+        let u = interpolant(Mesh::new((0.0, 1.0), []), |x| 1.0 / (x + 0.2));
+        assert!((0.3..3.0).contains(&(u.truncation(0) / (u.at_end(Side::Low) - 5.0).abs())));
+    }
+}
