@@ -92,7 +92,7 @@ impl<T: Real> Pattern<T> {
     }
 
     /// Whether `x` is at a scale where a formula may overflow though the integrand is zero.
-    fn is_extreme(&self, x: T) -> bool {
+    fn is_at_extreme_scale(&self, x: T) -> bool {
         let near = (self.b - self.a) * T::epsilon().sqrt();
         !((x - self.a).smaller(self.b - x) > near && x.abs() > near)
     }
@@ -125,7 +125,7 @@ fn mass<T: Real, S: Store>(
     {
         for x in pattern.points(count).filter(|&x| is_new(x)) {
             let cut = Cut::sampled(sampler, x)?;
-            if cut.witness.is_none() && !pattern.is_extreme(x) {
+            if cut.witness.is_none() && !pattern.is_at_extreme_scale(x) {
                 return Err(not_finite(x));
             }
             if cut.height() > T::zero() && finds.len() < MOST_FINDS {

@@ -90,14 +90,14 @@ pub(super) fn check_panel<T: Real, V: Scalar<T>>(
     for side in Side::BOTH {
         at_edge(mesh, panel, side, |x| (operator.problem.rhs)(x).finite(), &mut test)?;
     }
-    for &x in between(checkpoints, mesh.edges[panel].x, mesh.edges[panel + 1].x) {
+    for &x in strictly_between(checkpoints, mesh.edges[panel].x, mesh.edges[panel + 1].x) {
         test(Point::new(x))?;
     }
     Ok(check)
 }
 
 /// Those of the increasing `checkpoints` that lie strictly between `low` and `high`.
-pub(super) fn between<T: Real>(checkpoints: &[T], low: T, high: T) -> &[T] {
+pub(super) fn strictly_between<T: Real>(checkpoints: &[T], low: T, high: T) -> &[T] {
     let above = &checkpoints[checkpoints.partition_point(|&x| x <= low)..];
     &above[..above.partition_point(|&x| x < high)]
 }

@@ -1,7 +1,7 @@
 //! Fredholm equations to a tolerance, linear or not.
 
 use super::Outcome;
-use super::assess::{LOCAL_SAFETY, PanelCheck, between, check_panel};
+use super::assess::{LOCAL_SAFETY, PanelCheck, strictly_between, check_panel};
 use super::first_mesh::{Start, first_mesh};
 use super::newton::{Block, Shadows, starting_values};
 use super::patches::finish;
@@ -62,7 +62,7 @@ impl<T: Real> Collocation<T> {
     ) -> Result<T> {
         let (mesh, mut error) = (&u.mesh, T::zero());
         let (edge, limit) = (mesh.end(side).x, mesh.limit(side));
-        let outside = between(&self.checkpoints, edge.smaller(limit), edge.larger(limit));
+        let outside = strictly_between(&self.checkpoints, edge.smaller(limit), edge.larger(limit));
         for &x in mesh.far_points(side).iter().chain(outside) {
             match residual_at(operator, u, mesh.outer_panel(side), Point::new(x), &mut Vec::new()) {
                 Err(Error::UndeclaredSingularity) if !mesh.resolves(x) => {}

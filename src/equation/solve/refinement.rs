@@ -121,7 +121,7 @@ pub(super) fn run<T: Real, V: Scalar<T>, K: Task<T, V>>(
         let (unknowns, error) = (course.mesh.unknowns(), *error);
         options.report(Progress { unknowns, evaluations: operator.evaluations(), error })?;
         let tolerance = wanted.bound(assessment.scale);
-        if is_confirmed(difference, error, tolerance) {
+        if has_converged(difference, error, tolerance) {
             return Ok(());
         }
         operator.unit = task.unit(operator, assessment.scale);
@@ -268,8 +268,8 @@ impl<T: Real> Assessment<T> {
     }
 }
 
-/// Whether the work has converged: the error is small, and a check has had its say in that.
-fn is_confirmed<T: Real>(difference: Option<T>, error: T, tolerance: T) -> bool {
+/// Whether the error is small, and a check has had its say in that.
+fn has_converged<T: Real>(difference: Option<T>, error: T, tolerance: T) -> bool {
     difference.is_some() && error <= tolerance
 }
 
@@ -316,9 +316,9 @@ mod tests {
     #[test]
     fn a_small_error_counts_only_after_a_check() {
         assert!(
-            is_confirmed(Some(0.5), 1.0, 1.0)
-                && !is_confirmed(None, 0.0, 1.0)
-                && !is_confirmed(Some(0.5), 1.1, 1.0)
+            has_converged(Some(0.5), 1.0, 1.0)
+                && !has_converged(None, 0.0, 1.0)
+                && !has_converged(Some(0.5), 1.1, 1.0)
         );
     }
 
