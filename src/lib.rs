@@ -42,6 +42,7 @@ mod error;
 mod input;
 #[cfg(feature = "equations")]
 mod linalg;
+mod machine;
 mod memory;
 mod quasi;
 mod real;

@@ -1,11 +1,7 @@
 //! Refusing sizes that cannot fit, before anything is allocated.
 
-use sysinfo::{MemoryRefreshKind, System};
-
 use crate::error::{Error, Result};
-
-/// Smaller requests are granted without asking the system, which would cost more than they do.
-const UNCHECKED_BYTES: u128 = 32 << 20;
+use crate::machine::fits;
 
 /// The bytes in a `rows` by `columns` array of `V`.
 pub(crate) fn bytes_of<V>(rows: usize, columns: usize) -> u128 {
@@ -15,33 +11,7 @@ pub(crate) fn bytes_of<V>(rows: usize, columns: usize) -> u128 {
 /// Checks that a `rows` by `columns` array of `V` fits in memory now.
 pub(crate) fn require_memory<V>(what: &'static str, rows: usize, columns: usize) -> Result<()> {
     let bytes = bytes_of::<V>(rows, columns);
-    if bytes <= UNCHECKED_BYTES || (bytes <= available() && allocator_grants(bytes)) {
-        Ok(())
-    } else {
-        Err(Error::TooLarge { what, bytes })
-    }
-}
-
-/// An allocator that overcommits grants more than this, and the process is killed later.
-fn available() -> u128 {
-    let mut system = System::new();
-    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    if system.total_memory() == 0 {
-        // The platform does not say: only the allocator can refuse.
-        return u128::MAX;
-    }
-    let container = system
-        .cgroup_limits()
-        .map_or(u64::MAX, |limit| limit.total_memory.saturating_sub(limit.rss));
-    system.available_memory().min(container).into()
-}
-
-/// Catches limits on the address space, which the system's figures do not show.
-fn allocator_grants(bytes: u128) -> bool {
-    let mut trial = Vec::<u8>::new();
-    let granted = usize::try_from(bytes).is_ok_and(|bytes| trial.try_reserve_exact(bytes).is_ok());
-    std::hint::black_box(trial);
-    granted
+    if fits(bytes) { Ok(()) } else { Err(Error::TooLarge { what, bytes }) }
 }
 
 /// A vector of zeros, for one that may be large.

@@ -53,6 +53,9 @@ pub(super) fn solve<T: Real, V: Scalar<T>>(
     steps: usize,
 ) -> Option<Outcome<T, V>> {
     let size = operator.size();
+    if size >= THREADED_SIZE {
+        crate::machine::prepare_threads();
+    }
     let scale = second_kind::norm_bound(operator.norm());
     let rounding = T::of(BACKWARD_ERROR) * T::epsilon();
     let mut outcome = Outcome {

@@ -6,6 +6,7 @@ use super::gmres::Operator;
 use super::second_kind;
 use super::vector::dot;
 use crate::error::{Error, Result};
+use crate::machine::prepare_threads;
 use crate::memory::require_memory;
 use crate::real::{Order, Real, Scalar};
 use crate::sum::{plain_sum_pairs, sum_pairs, vectorized};
@@ -31,9 +32,12 @@ impl<T: Real, V: Scalar<T>> Matrix<T, V> {
         size: usize,
         fill: &(dyn Fn(usize, &mut [V]) -> Result<()> + Sync),
     ) -> Result<Self> {
+        let rows_per_task = ENTRIES_PER_TASK.div_ceil(size);
+        if size > rows_per_task {
+            prepare_threads();
+        }
         require_memory::<V>("the matrix", size, size)?;
         let mut entries = crate::memory::zeros(size * size);
-        let rows_per_task = ENTRIES_PER_TASK.div_ceil(size);
         let task = |(index, block): (usize, &mut [V])| {
             let mut norm = T::zero();
             for (i, row) in block.chunks_exact_mut(size).enumerate() {
@@ -99,6 +103,7 @@ impl<T: Real, V: Scalar<T>> Operator<T, V> for Matrix<T, V> {
         if self.entries.len() < THREADED_PRODUCT_ENTRIES {
             task((0, &mut products));
         } else {
+            prepare_threads();
             products.par_chunks_mut(rows_per_task * count).enumerate().for_each(task);
         }
         (0..count).map(|k| products[k..].iter().step_by(count).copied().collect()).collect()

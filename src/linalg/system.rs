@@ -118,6 +118,7 @@ impl<T: Real, V: Scalar<T>> System<T, V> {
         Ok((matrix, factors.as_ref().ok_or(Error::Singular { condition: f64::INFINITY })?))
     }
 
+    #[inline(never)]
     pub fn solve(&self, side: &[V]) -> Result<Vec<V>> {
         let u = match self.iterate(&[side], false).and_then(|mut outcome| outcome.solutions.pop()) {
             Some(u) => u,

@@ -15,6 +15,7 @@ use super::matrix::Rows;
 use super::two_grid::{self, TwoGrid};
 use super::vector::{add_multiple, dot};
 use crate::error::{Error, Result};
+use crate::machine::prepare_threads;
 use crate::memory::{require_memory, zeros};
 use crate::real::{Order, Real, Scalar};
 
@@ -142,6 +143,7 @@ impl<T: Real, V: Scalar<T>> Toeplitz<T, V> {
     pub fn new(grid: Grid<'_, T>, lambda: V, rows: &Rows<'_, T, V>) -> Result<Self> {
         let Grid { nodes, weights, start, period, repeats, step } = grid;
         let (length, end) = (fast_length(2 * repeats - 1), start + period * repeats);
+        prepare_threads();
         require_memory::<f64>("the transforms", length, Self::PARTS * (period + 4) * (period + 4))?;
         let (forward, inverse) = rayon::join(
             || RealFftPlanner::new().plan_fft_forward(length),
@@ -337,6 +339,7 @@ impl<T: Real, V: Scalar<T>> Operator<T, V> for Toeplitz<T, V> {
             }
             product
         };
+        prepare_threads();
         vectors.par_iter().map(product).collect()
     }
 

@@ -89,6 +89,7 @@ impl<T: Real, V: Scalar<T>> Check<T, V> {
         if cells <= THREADED_SITES {
             return block(0);
         }
+        crate::machine::prepare_threads();
         (0..cells.div_ceil(THREADED_SITES))
             .into_par_iter()
             .map(block)

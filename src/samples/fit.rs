@@ -112,6 +112,7 @@ impl<T: Real> Fit<T> {
             if count < THREADED_SITES {
                 fit.entries.chunks_mut(WIDTH).enumerate().for_each(narrowest);
             } else {
+                crate::machine::prepare_threads();
                 fit.entries.par_chunks_mut(WIDTH).enumerate().for_each(narrowest);
             }
         }

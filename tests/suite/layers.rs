@@ -1,7 +1,8 @@
 use std::path::{Path, PathBuf};
 
 /// As in ARCHITECTURE.md. Modules in one group may use each other only if they are plain files.
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: [&[&str]; 10] = [
+    &["machine"],
     &["real", "error", "input", "memory", "side", "sum", "tolerance"],
     &["linalg"],
     &["spline"],
@@ -10,6 +11,7 @@ const LAYERS: [&[&str]; 8] = [
     &["samples", "adaptive"],
     &["equation"],
     &["compare"],
+    &["precompiled"],
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
@@ -42,7 +44,11 @@ fn imports_run_one_way_and_only_linalg_names_a_back_end() {
                 .map(|rest| rest.split(|c: char| !c.is_alphanumeric()).next().unwrap())
             {
                 let (from, to) = (layer(own).unwrap(), layer(used).unwrap_or(usize::MAX));
-                assert!(used == own || to < from || to == 0, "{}: {line}", path.display());
+                assert!(
+                    used == own || to < from || (to == 1 && from == 1),
+                    "{}: {line}",
+                    path.display()
+                );
             }
             assert!(
                 own == "linalg"

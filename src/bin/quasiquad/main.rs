@@ -4,6 +4,8 @@ mod args;
 mod commands;
 mod digits;
 mod formula;
+#[path = "../../machine/mod.rs"]
+mod machine;
 mod outcome;
 mod plot;
 mod progress;

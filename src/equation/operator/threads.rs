@@ -17,6 +17,7 @@ pub(crate) fn for_each_row<R: Send>(
     if count < THREADED_ROWS {
         return (0..count).map(work).collect();
     }
+    crate::machine::prepare_threads();
     // Rows after a failed one are skipped, but not those before it: the error must not depend on timing.
     let failed = AtomicUsize::new(usize::MAX);
     let attempt = |i: usize| {

@@ -15,6 +15,9 @@ use crate::table;
 
 fn load(request: &Samples) -> std::io::Result<Vec<u8>> {
     if request.file.as_os_str() != "-" {
+        if !crate::machine::fits(std::fs::metadata(&request.file)?.len().into()) {
+            return Err(std::io::ErrorKind::OutOfMemory.into());
+        }
         return std::fs::read(&request.file);
     }
     let mut bytes = Vec::new();

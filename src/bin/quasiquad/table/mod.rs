@@ -51,6 +51,7 @@ struct Part {
 pub fn read(bytes: Vec<u8>, request: &Samples) -> Result<Table> {
     let text = text::to_bytes(bytes)?;
     let layout = Layout::find(&text, [request.x.as_deref(), request.y.as_deref()])?;
+    crate::machine::prepare_threads();
     let read_with = |marks: [Option<Mark>; 2]| -> Result<Part> {
         let parts: Vec<_> = text::chunks(&text[layout.start..], CHUNK)
             .into_par_iter()
