@@ -12,7 +12,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-TARGET = Path(os.environ.get("CARGO_TARGET_DIR", "target"))
+# One folder for all three crates, so that they share what they can.
+TARGET = Path(os.environ.setdefault("CARGO_TARGET_DIR", str(Path("target").resolve())))
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def cargo(*arguments: str) -> str:
 def ours(name: str) -> float:
     """The median seconds of one criterion benchmark, run now."""
     print(f"timing {name}", file=sys.stderr)
-    cargo("bench", "--bench", "speed", "--", "--exact", name, "--quiet")
+    cargo("bench", "--manifest-path", "benches/speed/Cargo.toml", "--", "--exact", name, "--quiet")
     estimates = json.loads((TARGET / "criterion" / name / "new" / "estimates.json").read_text())
     return float(estimates["median"]["point_estimate"]) * 1e-9
 

@@ -35,7 +35,7 @@ pub fn bench(criterion: &mut Criterion) {
         criterion.bench_function(&format!("spline-eval-{count}"), |b| {
             let (spline, points) = (
                 cubic().apply_values(&*values).unwrap(),
-                ndarray::Array1::linspace(0.0, 1.0, count),
+                quasiquad::ndarray::Array1::linspace(0.0, 1.0, count),
             );
             b.iter(|| spline.eval_many(&points).unwrap());
         });
