@@ -44,6 +44,7 @@ mod input;
 mod linalg;
 mod machine;
 mod memory;
+mod precompiled;
 mod quasi;
 mod real;
 mod rule;

@@ -99,6 +99,7 @@ impl<'a, T: Real, V: Scalar<T>> Fredholm<'a, T, V> {
     /// The rule must be for the equation's range, and the kernel must have no singular factor. The
     /// kernel and the right-hand side must be finite at the nodes, and the system must fit in memory
     /// and not be singular.
+    #[inline(never)]
     pub fn solve_with(&self, rule: &Rule<T>) -> Result<NystromSolution<'a, T, V>> {
         NystromSystem::with_solution(
             &self.problem,
@@ -112,6 +113,7 @@ impl<'a, T: Real, V: Scalar<T>> Fredholm<'a, T, V> {
     ///
     /// # Errors
     /// As for [`solve_with`](Self::solve_with).
+    #[inline(never)]
     pub fn discretize(&self, rule: &Rule<T>) -> Result<NystromSystem<'a, T, V>> {
         NystromSystem::new(
             &self.problem,
@@ -139,6 +141,7 @@ impl<'a, T: Real, V: Scalar<T>> Fredholm<'a, T, V> {
     ///
     /// # Errors
     /// As for [`solve_with`](Self::solve_with), and the degree must be at most 15.
+    #[inline(never)]
     pub fn solve_product(
         &self,
         operator: &QuasiInterpolant<T>,
@@ -157,6 +160,7 @@ impl<'a, T: Real> Fredholm<'a, T> {
     ///
     /// # Errors
     /// As for [`solve_with`](Self::solve_with).
+    #[inline(never)]
     pub fn bracket(&self, partition: &Partition<T>) -> Result<SolutionBracket<'a, T>> {
         SolutionBracket::new(&self.problem, partition, self.linear_solver)
     }

@@ -50,6 +50,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegralOperator<'a, T, V> {
     /// # Errors
     /// As for [`Fredholm::solve_with`](super::Fredholm::solve_with), and the rule must have at least
     /// `count` nodes.
+    #[inline(never)]
     pub fn spectrum_with(&self, rule: &Rule<T>, count: usize) -> Result<NystromSpectrum<'a, T>> {
         fixed::eigen::spectrum(&self.problem, rule, count)
     }
@@ -112,6 +113,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegralOperator<'a, T, V> {
     /// # Errors
     /// The rule must be for the operator's range, the kernel finite at the nodes, and the matrix
     /// must fit in memory.
+    #[inline(never)]
     pub fn log_determinant_with(&self, rule: &Rule<T>, lambda: V) -> Result<Complex<T>> {
         let problem = self.scaled(lambda);
         crate::linalg::log_determinant(&Scheme::plain(&problem, rule)?.matrix(&problem)?)
@@ -124,6 +126,7 @@ impl<T: Real> IntegralOperator<'_, T> {
     ///
     /// # Errors
     /// As for [`spectrum_with`](Self::spectrum_with), and those eigenvalues must be real.
+    #[inline(never)]
     pub fn eigenvalue_brackets(
         &self,
         partition: &Partition<T>,

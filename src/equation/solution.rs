@@ -61,6 +61,7 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
     ///
     /// # Errors
     /// `x` must lie in the [range](Self::range).
+    #[inline(never)]
     pub fn try_eval(&self, x: T) -> Result<V> {
         require_within(x, self.range())?;
         let patch = self
@@ -119,6 +120,7 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
     ///
     /// # Errors
     /// [`Error::Divergent`] if the range is infinite and u does not decay fast enough.
+    #[inline(never)]
     pub fn integral(&self) -> Result<V> {
         let mesh = &self.u.mesh;
         if let Some(side) = mesh.open_sides().find(|&side| !self.vanishes_toward(side)) {

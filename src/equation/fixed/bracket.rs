@@ -70,6 +70,7 @@ impl<'a, T: Real> SolutionBracket<'a, T> {
     ///
     /// # Errors
     /// As for [`NystromSolution::try_eval`].
+    #[inline(never)]
     pub fn at(&self, x: T) -> Result<Bracket<T>> {
         let row = self.simpson.row(x)?;
         let value = self.simpson.interpolate(x, &row)?;

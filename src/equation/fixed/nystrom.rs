@@ -129,6 +129,7 @@ impl<'a, T: Real, V: Scalar<T>> NystromSolution<'a, T, V> {
     ///
     /// # Errors
     /// `x` must be finite, and so must the kernel and the right-hand side there.
+    #[inline(never)]
     pub fn try_eval(&self, x: T) -> Result<V> {
         self.interpolate(x, &self.row(x)?)
     }
@@ -138,7 +139,11 @@ impl<'a, T: Real, V: Scalar<T>> NystromSolution<'a, T, V> {
     /// # Errors
     /// As for [`try_eval`](Self::try_eval).
     pub fn eval_many(&self, points: impl Sequence<T>) -> Result<Array1<V>> {
-        let points = points.to_values();
+        self.eval_slice(&points.to_values())
+    }
+
+    #[inline(never)]
+    fn eval_slice(&self, points: &[T]) -> Result<Array1<V>> {
         for_each_row(points.len(), &|i| self.try_eval(points[i])).map(Array1::from)
     }
 

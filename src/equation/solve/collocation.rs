@@ -1,7 +1,7 @@
 //! Fredholm equations to a tolerance, linear or not.
 
 use super::Outcome;
-use super::assess::{LOCAL_SAFETY, PanelCheck, strictly_between, check_panel};
+use super::assess::{LOCAL_SAFETY, PanelCheck, check_panel, strictly_between};
 use super::first_mesh::{Start, first_mesh};
 use super::newton::{Block, Shadows, starting_values};
 use super::patches::finish;

@@ -1,0 +1,65 @@
+//! Compiles the solvers for `f64` in this crate, so that callers' crates need not.
+//!
+//! A generic function is compiled in each crate that uses it, after every edit. But if it is
+//! `#[inline(never)]`, and a dependency already holds the same instance, rustc links to that one. So
+//! each solver has such an entry point, behind which no closure is named, and this file names them all.
+#![expect(dead_code, reason = "it is there to be compiled, not called")]
+
+use num_complex::Complex64;
+
+use crate::adaptive::{Value, integrate};
+#[cfg(feature = "equations")]
+use crate::equation::{Fredholm, IntegralOperator, Volterra};
+#[cfg(feature = "equations")]
+use crate::{quasi::QuasiInterpolant, real::Scalar, rule::Rule, spline::Partition};
+
+/// rustc compiles the methods of a trait even if nothing calls them, as it does not a private
+/// function. The linker leaves out what a program does not use.
+struct Instances;
+
+impl Drop for Instances {
+    #[inline(never)]
+    fn drop(&mut self) {
+        keep(integrals::<f64> as fn(_));
+        keep(integrals::<Complex64> as fn(_));
+        #[cfg(feature = "equations")]
+        {
+            keep(equations::<f64> as fn(_, _, _, _));
+            keep(equations::<Complex64> as fn(_, _, _, _));
+            keep(brackets as fn(_, _, _));
+        }
+    }
+}
+
+fn keep<X>(instance: X) {
+    std::mem::forget(std::hint::black_box(instance));
+}
+
+fn integrals<V: Value<f64>>(f: fn(f64) -> V) {
+    keep(integrate(f, 0.0, 1.0));
+}
+
+#[cfg(feature = "equations")]
+fn equations<V: Scalar<f64>>(
+    (fredholm, volterra): (&Fredholm<'_, f64, V>, &Volterra<'_, f64, V>),
+    operator: &IntegralOperator<'_, f64, V>,
+    (rule, splines): (&Rule, &QuasiInterpolant),
+    f: fn(f64) -> V,
+) {
+    keep(fredholm.solve().map(|u| (u.eval(0.0), u.integral(), u.weighted_integral(f))));
+    keep(fredholm.solve_with(rule).map(|u| (u.eval(0.0), u.eval_many([0.0]))));
+    keep((
+        fredholm.discretize(rule).map(|system| system.solve(f)),
+        fredholm.solve_product(splines),
+    ));
+    keep((volterra.solve(), operator.spectrum(1), operator.spectrum_with(rule, 1)));
+    keep((operator.determinant(V::one()), operator.determinant_with(rule, V::one())));
+}
+
+#[cfg(feature = "equations")]
+fn brackets(fredholm: &Fredholm<'_>, operator: &IntegralOperator<'_>, cells: &Partition) {
+    keep((
+        fredholm.bracket(cells).map(|pair| pair.at(0.0)),
+        operator.eigenvalue_brackets(cells, 1),
+    ));
+}
