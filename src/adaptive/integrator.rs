@@ -4,12 +4,12 @@ use std::cell::Cell;
 use std::convert::Infallible;
 
 use super::control::{Estimate, Goal, Job};
-use super::sampling::{Cut, Integrand, Row, Sampler, Store, Substitution};
+use super::sampling::{Cut, Excluded, Integrand, Row, Sampler, Store, Substitution};
 use super::weight::Treatment;
 use super::{Value, Weight};
 use crate::error::{Error, Failure, Result, require_length, require_within};
 use crate::input::Sequence;
-use crate::real::{GOLDEN_SHARE, Order, Real};
+use crate::real::{GOLDEN_SHARE, Order, Real, compare};
 use crate::sum::vectorized;
 use crate::tolerance::Tolerances;
 
@@ -149,8 +149,8 @@ impl<T: Real> Integrator<T> {
 
     /// The integral of `f` from `a` to `b`. The limits may be infinite, equal or reversed.
     ///
-    /// `f` is not called at the limits or at the break points, and may be singular or undefined
-    /// at isolated points in between.
+    /// `f` is not called at the limits or at the break points, unless the type has no number between
+    /// two of them. It may be singular or undefined at isolated points in between.
     ///
     /// # Errors
     /// `Ok` means that the tolerance is met. Otherwise the [`Failure`] has the best attempt, if any,
@@ -279,6 +279,11 @@ impl<T: Real> Integrator<T> {
         let aim = if relative > T::zero() { relative } else { T::epsilon() };
         let Treatment { substitution, wave } =
             self.weight.map_or(Ok(Treatment::NONE), |weight| weight.prepare(a, b))?;
+        let mut inner: Vec<T> =
+            self.break_points.iter().copied().filter(|&x| low < x && x < high).collect();
+        inner.sort_by(|&a, &b| compare(a, b));
+        let mut excluded = Excluded::new(low, high, &inner);
+        let f = &mut |points: &[T], samples: &mut [T]| excluded.sample(f, points, samples);
         if self.break_points.is_empty() && matches!(substitution, Substitution::None) {
             let mut sampler = Sampler::new(f, width, wave, aim, self.max_evaluations);
             return Job { goal, hidden_mass: &T::zero, best }.solve_plain(&mut sampler, low, high);

@@ -244,6 +244,26 @@ fn limits_and_break_points_are_not_sampled() {
 }
 
 #[test]
+fn limits_are_not_sampled_on_a_range_of_few_numbers() {
+    for count in [2.0, 3.0, 5.0, 40.0, 1000.0] {
+        let b = 1.0 + count * f64::EPSILON;
+        let inside = |x: f64| {
+            assert!(1.0 < x && x < b, "{x} of {count}");
+            x
+        };
+        assert_near(integrate(inside, 1.0, b).unwrap().value / (b - 1.0), 1.0, 1e-12);
+        for tolerance in [1e-2, 1e-6] {
+            let singular = |x: f64| (inside(x) - 1.0).powf(-0.5);
+            assert_ne!(
+                verdict(&singular, (1.0, b), 2.0 * (b - 1.0).sqrt(), tolerance).0,
+                Verdict::Wrong,
+                "{count}"
+            );
+        }
+    }
+}
+
+#[test]
 fn values_may_be_complex_or_arrays() {
     let r = integrate(|x: f64| Complex::cis(x) * (-x).exp(), 0.0, INF).unwrap();
     assert_near((r.value - Complex::new(0.5, 0.5)).norm(), 0.0, r.error);

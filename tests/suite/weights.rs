@@ -34,6 +34,33 @@ fn end_weights_are_exact_far_from_the_origin() {
 }
 
 #[test]
+fn a_weight_does_not_lead_to_the_limits() {
+    let inside = |x: f64| {
+        assert!(1.0 < x && x < 2.0, "{x}");
+        x - 1.0
+    };
+    assert_right(Weight::Algebraic(-0.5, -0.5), inside, (1.0, 2.0), PI / 2.0);
+    assert_right(Weight::Algebraic(-0.9, 0.0), |x| inside(x) / inside(x), (1.0, 2.0), 10.0);
+    assert_right(
+        Weight::Algebraic(-0.999, 0.0),
+        |x| 1.0 + inside(x),
+        (1.0, 2.0),
+        1000.0 + 1.0 / 1.001,
+    );
+    assert_right(Weight::Cauchy(-3.0), |x| (2.0 - x) / (1.0 - inside(x)), (1.0, 2.0), 1.25f64.ln());
+    // A function that is itself rough at the limit is not taken for level there.
+    for (power, tolerance) in
+        [-0.3, -0.05, 0.05, 0.3].into_iter().flat_map(|p| [(p, 1e-3), (p, 1e-5), (p, 1e-8)])
+    {
+        let integrator = Integrator::new().rel_tol(tolerance).weight(Weight::Algebraic(-0.5, 0.0));
+        match integrator.integrate(|x| inside(x).powf(power), 1.0, 2.0) {
+            Ok(r) => assert_near(r.value * (power + 0.5), 1.0, tolerance),
+            Err(failure) => assert!(tolerance < 1e-3, "{power}: {failure}"),
+        }
+    }
+}
+
+#[test]
 fn principal_values_are_right() {
     // The QUADPACK book's example for QAWC.
     assert_right(

@@ -2,13 +2,15 @@
 //!
 //! A [`Span`] places the nodes of the [`Kronrod`] rule on an interval, and the [`Sampler`] takes the
 //! integrand there. A weight of the caller's is either a [`Substitution`], which lies between the
-//! sampler and the caller's function, or a [`Wave`], which later stages multiply in.
+//! sampler and the caller's function, or a [`Wave`], which later stages multiply in. Last before the
+//! caller's function, [`Excluded`] keeps rounded points off the limits and break points.
 //!
 //! - A *witness* is a sample that is not at one of a panel's nodes. The panel's polynomial must
 //!   explain it, or the panel has missed something.
 //! - A *probe* is a witness taken just inside a point at which the integrand must not be called.
 //! - A *cut* is an end of a span, with its witness if it has one.
 
+mod excluded;
 mod filon;
 pub(super) mod kronrod;
 mod sampler;
@@ -17,6 +19,7 @@ mod store;
 mod substitution;
 mod witness;
 
+pub(super) use excluded::Excluded;
 pub(super) use filon::{Shape, Wave};
 pub(super) use kronrod::{Kronrod, MIDDLE, NODES, Row};
 #[cfg(test)]
