@@ -46,9 +46,9 @@ impl<'a, T: Real, V: Scalar<T>> Fredholm<'a, T, V> {
 
     /// The equation whose kernel is a function of x − t.
     ///
-    /// With a rule on a uniform partition, [`solve_with`](Self::solve_with) then forms no matrix. It
-    /// multiplies by FFT, so a million unknowns are practical. Types wider than `f64` have no FFT,
-    /// and use the matrix.
+    /// With a rule on a uniform partition, [`solve_with`](Self::solve_with) then multiplies by FFT, so
+    /// a million unknowns are practical. It forms the matrix only if GMRES does not converge, for
+    /// fewer than 256 nodes, for [`LinearSolver::Lu`], or in a type wider than `f64`.
     pub fn convolution(
         kernel: impl Fn(T) -> V + Send + Sync + 'a,
         rhs: impl Fn(T) -> V + Send + Sync + 'a,

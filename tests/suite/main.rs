@@ -9,6 +9,8 @@ mod adaptive;
 mod bracket;
 mod comparison;
 #[cfg(feature = "equations")]
+mod convolution;
+#[cfg(feature = "equations")]
 mod fredholm;
 mod layers;
 #[cfg(feature = "equations")]

@@ -51,3 +51,12 @@ pub fn rough_knots(cells: std::ops::Range<usize>, decades: f64) -> impl Strategy
         knots
     })
 }
+
+/// The largest size. Unlike `f64::max`, it does not pass over a NaN.
+#[track_caller]
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |max, value| {
+        assert!(!value.is_nan(), "a value is NaN");
+        value.abs().max(max)
+    })
+}

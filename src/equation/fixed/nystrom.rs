@@ -8,7 +8,7 @@ use ndarray::{Array1, ArrayView1};
 use super::Scheme;
 use crate::equation::operator::for_each_row;
 use crate::equation::problem::Problem;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::input::{Sequence, finite_at, sample};
 use crate::linalg::{LinearSolver, Products, System};
 use crate::real::{Real, Scalar};
@@ -40,16 +40,16 @@ impl<'a, T: Real, V: Scalar<T>> NystromSystem<'a, T, V> {
         sides: &[&[V]],
     ) -> Result<(Self, Vec<Vec<V>>)> {
         let dense = || System::new(scheme.matrix(problem)?.into(), solver, sides);
-        let (system, solutions) =
-            match (solver == LinearSolver::Automatic).then(|| scheme.toeplitz(problem)).flatten() {
-                Some(toeplitz) => match System::new(Products::Toeplitz(toeplitz?), solver, sides) {
-                    Err(cause @ crate::error::Error::NoConvergence { .. }) => {
-                        dense().map_err(|_| cause)
-                    }
-                    outcome => outcome,
-                },
-                None => dense(),
-            }?;
+        let toeplitz =
+            if solver == LinearSolver::Automatic { scheme.toeplitz(problem) } else { None };
+        let (system, solutions) = match toeplitz {
+            Some(toeplitz) => match System::new(Products::Toeplitz(toeplitz?), solver, sides) {
+                // Only the factors can tell a hard system from a singular one.
+                Err(Error::NoConvergence { .. }) => dense(),
+                outcome => outcome,
+            },
+            None => dense(),
+        }?;
         Ok((Self { problem: problem.clone(), scheme, system }, solutions))
     }
 
