@@ -178,10 +178,12 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
         let outer = |side: Side| {
             (mesh.is_open(side) && !self.vanishes_toward(side)).then(|| mesh.limit(side))
         };
-        let is_clear =
-            |x: T, limit: T| x == limit || (x - limit).abs() > mesh.extent * T::of(CLEARANCE);
-        let edges =
-            mesh.edges.iter().map(|edge| edge.x).filter(|&x| is_clear(x, a) && is_clear(x, b));
+        let is_clear = |x: T, limit: T| (x - limit).abs() > mesh.extent * T::of(CLEARANCE);
+        let edges = mesh
+            .edges
+            .iter()
+            .map(|edge| edge.x)
+            .filter(|&x| x == a || x == b || (is_clear(x, a) && is_clear(x, b)));
         let mut cuts: Vec<T> =
             outer(Side::Low).into_iter().chain(edges).chain(outer(Side::High)).collect();
         cuts.dedup();

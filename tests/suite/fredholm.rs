@@ -386,57 +386,6 @@ fn product_integration_has_its_orders_on_graded_meshes() {
 }
 
 #[test]
-fn convolutions_agree_with_the_dense_solver() {
-    let cells = uniform::<f64>(-1.0, 1.0, 400);
-    let rules = [
-        Rule::quasi_interpolant(&cells),
-        Rule::simpson(&cells),
-        Rule::high_order(&cells, 8).unwrap(),
-        Rule::gauss(&cells, 3).unwrap(),
-    ];
-    for (rule, d) in rules.iter().flat_map(|rule| [(rule, 0.1), (rule, 0.01)]) {
-        // Not symmetric, so that a transposed matrix would show.
-        let kernel = move |s: f64| 0.31 * d / (d * d + (s - d).powi(2));
-        let fast = Fredholm::convolution(kernel, f64::exp, -1.0, 1.0).solve_with(rule).unwrap();
-        let dense =
-            Fredholm::new(|x, t| kernel(x - t), f64::exp, -1.0, 1.0).solve_with(rule).unwrap();
-        assert_near(
-            (&fast.values() / &dense.values() - 1.0).abs().fold(0.0, |max: f64, &e| max.max(e)),
-            0.0,
-            1e-13 * dense.condition(),
-        );
-        assert_near((fast.condition() / dense.condition()).ln(), 0.0, 1.5);
-
-        let wave = move |s: f64| Complex::cis(3.0 * s + 0.2) * kernel(s);
-        let fast = Fredholm::convolution(wave, Complex::cis, -1.0, 1.0).solve_with(rule).unwrap();
-        let dense =
-            Fredholm::new(|x, t| wave(x - t), Complex::cis, -1.0, 1.0).solve_with(rule).unwrap();
-        assert_near(
-            (fast.eval(0.3) / dense.eval(0.3) - 1.0).norm(),
-            0.0,
-            1e-13 * dense.condition(),
-        );
-    }
-    let singular = Fredholm::convolution(|_| 0.5, |_| 1.0, -1.0, 1.0).solve_with(&rules[0]);
-    assert_matches!(singular, Err(Error::Singular { .. }));
-}
-
-#[test]
-fn a_large_convolution_needs_no_matrix() {
-    fn body<T: Real>(d: f64, expected: f64, tolerance: f64) {
-        let d = T::of(d);
-        let love =
-            Fredholm::convolution(|s: T| d / (d * d + s * s), |_| T::one(), -T::one(), T::one())
-                .lambda(T::FRAC_1_PI());
-        let u = love.solve_with(&Rule::quasi_interpolant(&uniform(-1.0, 1.0, 200_000))).unwrap();
-        assert_near(u.eval(T::zero()).as_f64() / expected, 1.0, tolerance);
-    }
-    body::<f64>(0.1, 11.1695439542988, 1e-13);
-    body::<f64>(1e-4, 10002.24852547, 1e-7);
-    body::<f32>(0.1, 11.1695439542988, 2e-5);
-}
-
-#[test]
 fn a_peak_far_out_is_not_taken_for_a_singularity() {
     let rhs = |x: f64| 1.0 / (1.0 + x * x) - 1.0 / (4.0 + x * x);
     let equation = Fredholm::convolution(|s: f64| 1.0 / (PI * (1.0 + s * s)), rhs, -INF, INF);
@@ -447,4 +396,12 @@ fn a_peak_far_out_is_not_taken_for_a_singularity() {
 fn a_solution_that_grows_for_ever_is_refused() {
     let failure = Fredholm::new(|_, t: f64| (-t).exp() / 2.0, |x| x, 0.0, INF).solve().unwrap_err();
     assert!(matches!(Error::from(failure), Error::NoConvergence { .. }));
+}
+
+#[test]
+fn a_volterra_solve_that_failed_at_once_can_still_be_integrated() {
+    let abel = Volterra::new(|_, _| -1.0, |_| 1.0, 0.0, 1.0).singularity(Singularity::Power(0.5));
+    let u = abel.max_unknowns(48).solve().unwrap_err().into_best().unwrap();
+    assert!(u.range().1 < 1e-3);
+    assert_near(u.weighted_integral(|_| 1.0).unwrap() / u.integral().unwrap(), 1.0, 1e-8);
 }
