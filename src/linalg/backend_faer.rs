@@ -6,10 +6,13 @@
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
+use faer::linalg::matmul::matmul;
 use faer::perm::Perm;
 use faer::traits::ComplexField;
-use faer::{Conj, Mat, MatMut, Par};
+use faer::{Accum, Conj, Mat, MatMut, Par};
 use num_complex::Complex64;
+
+use crate::sum::length;
 
 /// A number type that the back end has.
 pub(super) trait Native: ComplexField + Copy + Into<Complex64> {}
@@ -117,5 +120,38 @@ pub(super) fn eigen(
         Default::default(),
     )
     .ok()?;
-    Some((0..size).map(|k| (values[k], vectors.col_as_slice(k).to_vec())).collect())
+    let pairs: Vec<_> = (0..size).map(|k| (values[k], vectors.col_as_slice(k).to_vec())).collect();
+    are_eigenpairs(&matrix, &pairs).then_some(pairs)
+}
+
+/// faer 0.24 discards the status of its QR iteration, so a failure shows only in the residuals. A
+/// vector that has overflowed, as those of a defective eigenvalue can, shows nothing either way.
+fn are_eigenpairs(matrix: &Mat<Complex64>, pairs: &[(Complex64, Vec<Complex64>)]) -> bool {
+    let size = matrix.nrows();
+    let vectors = Mat::from_fn(size, size, |i, k| pairs[k].1[i]);
+    let mut residuals = Mat::from_fn(size, size, |i, k| -pairs[k].0 * pairs[k].1[i]);
+    matmul(&mut residuals, Accum::Add, matrix, &vectors, Complex64::ONE, Par::Seq);
+    let allowed = f64::EPSILON.sqrt()
+        * length::<f64, _>(&Vec::from_iter(
+            (0..size).flat_map(|k| matrix.col_as_slice(k)).copied(),
+        ));
+    let fails = |k: usize| {
+        length::<f64, _>(residuals.col_as_slice(k)) > allowed * length::<f64, _>(&pairs[k].1)
+    };
+    !(0..size).any(fails)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_an_unfinished_iteration_leaves_is_not_taken_for_eigenpairs() {
+        // A plain QR step leaves a cyclic shift as it is, with zeros on its diagonal.
+        let shift = |i: usize, k: usize| Complex64::from(f64::from(i == (k + 1) % 5));
+        let unit = |k: usize| (0..5).map(|i| f64::from(i == k).into()).collect();
+        let unfinished: Vec<_> = (0..5).map(|k| (Complex64::ZERO, unit(k))).collect();
+        assert!(!are_eigenpairs(&Mat::from_fn(5, 5, shift), &unfinished));
+        assert!(eigen(5, &shift).unwrap().iter().all(|pair| (pair.0.powi(5) - 1.0).norm() < 1e-13));
+    }
 }

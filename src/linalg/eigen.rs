@@ -75,6 +75,9 @@ pub(crate) fn leading<T: Real, V: Scalar<T>>(
         let pairs = ritz_pairs(&basis, &images, count)?;
         let goal =
             accuracy * pairs[0].value.norm() + T::of(ROUNDINGS) * T::epsilon() * matrix.norm();
+        if !pairs.iter().all(|pair| pair.residual.is_finite()) {
+            return Err(Error::Unrepresentable { what: "an eigenvector" });
+        }
         if basis.len() == size || pairs.iter().all(|pair| pair.residual <= goal) {
             return Ok(pairs);
         }
