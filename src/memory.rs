@@ -10,7 +10,10 @@ pub(crate) fn bytes_of<V>(rows: usize, columns: usize) -> u128 {
 
 /// Checks that a `rows` by `columns` array of `V` fits in memory now.
 pub(crate) fn require_memory<V>(what: &'static str, rows: usize, columns: usize) -> Result<()> {
-    let bytes = bytes_of::<V>(rows, columns);
+    require_bytes(what, bytes_of::<V>(rows, columns))
+}
+
+pub(crate) fn require_bytes(what: &'static str, bytes: u128) -> Result<()> {
     if fits(bytes) { Ok(()) } else { Err(Error::TooLarge { what, bytes }) }
 }
 

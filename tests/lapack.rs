@@ -36,12 +36,19 @@ fn eigenvalues_and_signed_determinants_are_right() {
 }
 
 #[test]
-fn a_large_factorization_fits_on_a_small_stack() {
-    let solve = || {
-        let rule = Rule::gauss(&Partition::uniform(0.0, 1.0, 250).unwrap(), 4).unwrap();
-        let equation = Fredholm::new(|x: f64, t: f64| x * t * t, |_| 1.0, 0.0, 1.0).lambda(2.0);
-        equation.linear_solver(LinearSolver::Lu).solve_with(&rule).unwrap().eval(0.6)
-    };
-    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(solve).unwrap();
-    assert!((thread.join().unwrap() - 1.8).abs() < 1e-12);
+fn factorizations_and_eigenvalues_of_any_size_fit_on_a_small_stack() {
+    for cells in [8, 9, 250] {
+        let solve = move || {
+            let rule = Rule::gauss(&Partition::uniform(0.0, 1.0, cells).unwrap(), 4).unwrap();
+            let kernel = |x: f64, t: f64| x * t * t;
+            let equation = Fredholm::new(kernel, |_| 1.0, 0.0, 1.0).lambda(2.0);
+            let u = equation.linear_solver(LinearSolver::Lu).solve_with(&rule).unwrap();
+            let spectrum =
+                IntegralOperator::new(kernel, 0.0, 1.0).spectrum_with(&rule, 10).unwrap();
+            (u.eval(0.6), spectrum.values()[0].re)
+        };
+        let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(solve).unwrap();
+        let (value, eigenvalue) = thread.join().unwrap();
+        assert!((value - 1.8).abs() < 1e-12 && (eigenvalue - 0.25).abs() < 1e-12);
+    }
 }

@@ -14,9 +14,18 @@ use num_complex::Complex64;
 
 use crate::sum::length;
 
+/// A cache line of padding, and a few indices.
+const WORKSPACE_PER_ROW: usize = 128;
+
 /// A number type that the back end has.
 pub(super) trait Native: ComplexField + Copy + Into<Complex64> {}
 impl<N: ComplexField + Copy + Into<Complex64>> Native for N {}
+
+/// The bytes that the back end takes for its own work on a matrix of this `size`: padded columns,
+/// and permutations.
+pub(super) fn workspace(size: usize) -> usize {
+    size * WORKSPACE_PER_ROW
+}
 
 /// The factors of the transpose, whose columns are our rows.
 pub(super) struct Factors<N> {

@@ -7,6 +7,17 @@ use num_complex::Complex64;
 /// OpenBLAS's threaded routines take half a megabyte of stack at each level of their recursion, which
 /// overflows the 2 MB of a spawned thread. They get a stack of this size.
 const STACK: usize = 32 << 20;
+/// OpenBLAS uses no threads on a matrix of up to this size, and then needs little stack.
+const LARGEST_UNTHREADED: usize = 32;
+
+/// The bytes that the back end takes for its own work on a matrix of this `size`.
+pub(super) fn workspace(size: usize) -> usize {
+    if size > LARGEST_UNTHREADED { STACK } else { 0 }
+}
+
+fn with_stack<R>(size: usize, work: impl FnOnce() -> R) -> R {
+    if size > LARGEST_UNTHREADED { stacker::grow(STACK, work) } else { work() }
+}
 
 /// A number type that the back end has.
 pub(super) trait Native: Lapack<Real = f64> + Into<Complex64> {}
@@ -20,7 +31,7 @@ impl<N: Native> Factors<N> {
         let mut entries = vec![N::zero(); size * size];
         entries.chunks_exact_mut(size).enumerate().for_each(|(i, row)| fill(i, row));
         let matrix = Array2::from_shape_vec((size, size), entries).ok()?;
-        stacker::grow(STACK, || matrix.factorize_into()).ok().map(Self)
+        with_stack(size, || matrix.factorize_into()).ok().map(Self)
     }
 
     /// The determinant's phase, and the logarithm of its modulus.
@@ -46,7 +57,7 @@ pub(super) fn eigen(
     entry: &dyn Fn(usize, usize) -> Complex64,
 ) -> Option<Vec<(Complex64, Vec<Complex64>)>> {
     let matrix = Array2::from_shape_fn((size, size), |(i, j)| entry(i, j));
-    let (values, vectors) = stacker::grow(STACK, || matrix.eig()).ok()?;
+    let (values, vectors) = with_stack(size, || matrix.eig()).ok()?;
     Some(
         values
             .into_iter()

@@ -10,6 +10,7 @@ use super::gmres::Operator;
 use super::lu::{from_native, to_native};
 use super::vector::{add_multiple, inner, noise, orthogonalize};
 use crate::error::{Error, Result};
+use crate::memory::{bytes_of, require_bytes};
 use crate::real::{Order, Real, Scalar};
 use crate::sum::length;
 
@@ -45,11 +46,8 @@ pub(crate) fn leading<T: Real, V: Scalar<T>>(
     let size = matrix.size();
     let width = ((count + 1).max(starts.len()) + 1).min(size);
     let largest = MOST_DIMENSIONS.max(MOST_BLOCKS * width).min(size);
-    crate::memory::require_memory::<Complex<T>>(
-        "the Krylov basis",
-        size + 4 * largest,
-        2 * largest,
-    )?;
+    let vectors = bytes_of::<Complex<T>>(size + 4 * largest, 2 * largest);
+    require_bytes("the Krylov basis", vectors + backend::workspace(largest) as u128)?;
     let mut draws = (0..).map(|index| V::from_real(T::of(noise(index))));
     let mut random = || draws.by_ref().take(size).collect::<Vec<V>>();
     let (mut basis, mut images) = (Vec::<Vec<V>>::new(), Vec::<Vec<V>>::new());

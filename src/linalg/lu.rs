@@ -2,11 +2,11 @@
 
 use num_complex::{Complex, Complex64};
 
-use super::backend::Factors;
+use super::backend::{Factors, workspace};
 use super::gmres::Operator;
 use super::{Matrix, second_kind};
 use crate::error::Result;
-use crate::memory::require_memory;
+use crate::memory::{bytes_of, require_bytes, require_memory};
 use crate::real::{Order, Real, Scalar, max_modulus};
 
 /// Each refinement gains the digits that the condition number leaves of an `f64`: at least one.
@@ -43,7 +43,8 @@ impl Lu {
     /// `None` if the back end finds the matrix singular.
     pub fn new<T: Real, V: Scalar<T>>(matrix: &Matrix<T, V>) -> Result<Option<Self>> {
         let size = matrix.size();
-        require_memory::<f64>("the LU factors", size, size * (1 + usize::from(V::COMPLEX)))?;
+        let entries = bytes_of::<f64>(size, size * (1 + usize::from(V::COMPLEX)));
+        require_bytes("the LU factors", entries + workspace(size) as u128)?;
         Ok(if V::COMPLEX {
             factorize_complex(size, &|i, row| {
                 row.iter_mut().zip(matrix.row(i)).for_each(|(entry, &m)| *entry = to_native(m));
