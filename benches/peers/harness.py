@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,3 +61,8 @@ def best_seconds(work: Callable[[], object]) -> float:
     with threadpool_limits(1):
         single = median_seconds(work)
     return min(single, median_seconds(work))
+
+
+def fastest(methods: Mapping[str, Callable[[], object]]) -> tuple[str, float]:
+    """The name and time of the method that a skilled user of the peer would settle on."""
+    return min(((name, best_seconds(work)) for name, work in methods.items()), key=lambda pair: pair[1])

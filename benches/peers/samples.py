@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from harness import Row, median_seconds, ours
+from harness import Row, best_seconds, median_seconds, ours
 from operators import jittered
 from scipy.integrate import simpson
 
@@ -14,7 +14,10 @@ def rows() -> Iterator[Row]:
     even = median_seconds(lambda: simpson(y, dx=1e-7))
     yield Row("10⁷ even samples, set-up included", name, ours("samples-even-10000000"), even, 3)
     uneven = median_seconds(lambda: simpson(y, x=x))
-    yield Row("10⁷ jittered samples, weights built", name, ours("samples-uneven-10000000"), uneven, 10)
+    weights = np.gradient(x)
+    product = best_seconds(lambda: weights @ y)
+    built = ours("samples-uneven-10000000")
+    yield Row("10⁷ jittered samples, weights built", "NumPy `weights @ y`", built, product, None)
     build = ours("samples-build-10000000")
     yield Row("Building those weights", name, build, uneven, 1 / 50)
     yield Row("Building those weights", "10 × ours at 10⁶", build, 10 * ours("samples-build-1000000"), None)

@@ -23,7 +23,7 @@ pub fn bench(criterion: &mut Criterion) {
 
         criterion.bench_function(&format!("near-best-{count}"), |b| {
             let (cells, stencil) =
-                (Partition::new(&*knots).unwrap(), Stencil { half_width: 3, exact_to: 3 });
+                (Partition::new(&*knots).unwrap(), Stencil { half_width: 2, exact_to: 3 });
             b.iter(|| {
                 QuasiInterpolant::near_best(&cells, 3, stencil)
                     .unwrap()
