@@ -58,6 +58,8 @@ pub(super) struct Operator<'p, 'a, T, V> {
     evaluations: AtomicUsize,
     /// Whether a survey has met a singularity on the diagonal.
     is_singular: AtomicBool,
+    /// Whether a row has had no integral beyond the mesh, so that its part there was left out.
+    is_truncated: AtomicBool,
 }
 
 /// The matrix of a linear operator on √wᵢ·uᵢ, in which lengths are those of the functions.
@@ -79,6 +81,7 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
             continuation: Continuation::LastValue,
             evaluations: AtomicUsize::new(0),
             is_singular: AtomicBool::new(false),
+            is_truncated: AtomicBool::new(false),
         }
     }
 
@@ -125,6 +128,10 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
     /// Whether the kernel has shown a singularity on the diagonal that was not declared.
     pub fn has_met_singularity(&self) -> bool {
         self.is_singular.load(Ordering::Relaxed)
+    }
+
+    pub fn has_truncated_rows(&self) -> bool {
+        self.is_truncated.load(Ordering::Relaxed)
     }
 
     pub fn effort(&self) -> Effort<T> {

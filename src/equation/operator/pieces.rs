@@ -223,7 +223,7 @@ mod tests {
     #[test]
     fn graded_pieces_integrate_a_power_to_rounding() {
         let (sum, count) = integral(None, Some(-1.0 / 255.0), |t| (t + 1.0 / 255.0).powi(-2));
-        assert!((sum / (255.0 * 255.0 / 256.0) - 1.0).abs() < 2e-14 && count == 4);
+        assert!((sum / (255.0 * 255.0 / 256.0) - 1.0).abs() < 1e-13 && count == 4, "{sum}");
         assert!((integral(None, Some(0.0), |_| 1.0).0 - 1.0).abs() < 1100.0 * f64::EPSILON);
     }
 

@@ -166,7 +166,10 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
             self.survey(&mut weighted, cuts, Effort { search: 0, ..self.operator.effort() })?;
         match found.fault {
             None => (plan.beyond[side], plan.error) = (found.total, plan.error + found.error),
-            Some(cause) if shows_no_integral(&cause) => plan.is_integrable = false,
+            Some(cause) if shows_no_integral(&cause) => {
+                plan.is_integrable = false;
+                self.operator.is_truncated.store(true, Ordering::Relaxed);
+            }
             Some(cause) => return Err(restate(cause, self.x)),
         }
         Ok(())

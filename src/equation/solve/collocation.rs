@@ -140,6 +140,8 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Collocation<T> {
         fine: &mut Self::Level,
         discount: T,
     ) -> T {
+        // No indicator shows what truncated rows leave out, so their fall says nothing of it.
+        let discount = if operator.has_truncated_rows() { T::one() } else { discount };
         discount * fine.distance(operator.element(), coarse, |panel| fine.mesh.can_split(panel))
     }
 }
