@@ -149,8 +149,8 @@ impl<T: Real> Integrator<T> {
 
     /// The integral of `f` from `a` to `b`. The limits may be infinite, equal or reversed.
     ///
-    /// `f` is not called at the limits or at the break points, unless the type has no number between
-    /// two of them. It may be singular or undefined at isolated points in between.
+    /// `f` is not called at the limits or at the break points, unless at most one of the type's
+    /// numbers lies between two of them. It may be singular or undefined at isolated points in between.
     ///
     /// # Errors
     /// `Ok` means that the tolerance is met. Otherwise the [`Failure`] has the best attempt, if any,

@@ -14,6 +14,8 @@ use crate::side::Side;
 /// Changes that shrink by less than this as the distance halves are those of a logarithm, or of a
 /// power that is as good as one.
 const SLOWEST_SETTLING: f64 = 0.99;
+/// This share of an [`ulp`] always rounds to one spacing of the type's numbers.
+const ONE_SPACING: f64 = 0.6;
 
 type Parts<T> = SmallVec<[T; 2]>;
 
@@ -129,14 +131,20 @@ impl<'e, T: Real> Excluded<'e, T> {
                 self.break_points.iter().find(|&&point| point > x).map_or(self.high, |&point| point)
             }
         };
-        let step = (x + from.outward::<T>() * ulp(x)) - x;
+        let step = (x + from.outward::<T>() * ulp(x) * T::of(ONE_SPACING)) - x;
         let points = [1.0, 2.0, 4.0].map(|times| x + step * T::of(times));
-        let is_between = |point: T| x.smaller(next) < point && point < x.larger(next);
-        if !points.into_iter().all(is_between) {
-            // With no number in between, this is one of the two ends after all.
-            let nearest =
-                if x.is_finite() && next.is_finite() { x + (next - x) * T::of(0.5) } else { x };
-            return Ok(Approach { x, from, nearest, rest: smallvec![T::zero(); width] });
+        let is_between = |point: &&T| x.smaller(next) < **point && **point < x.larger(next);
+        match points.iter().take_while(is_between).count() {
+            // One value shows nothing of how f changes, so here the point itself must do.
+            0 | 1 => {
+                return Ok(Approach { x, from, nearest: x, rest: smallvec![T::zero(); width] });
+            }
+            2 => {
+                let (near, far) = (value_at(f, points[0], width)?, value_at(f, points[1], width)?);
+                let rest = near.into_iter().zip(far).map(|(near, far)| near - far).collect();
+                return Ok(Approach { x, from, nearest: points[0], rest });
+            }
+            _ => {}
         }
         let mut samples = vec![T::zero(); points.len() * width];
         f(&points, &mut samples)?;
@@ -196,7 +204,7 @@ mod tests {
     }
 
     #[test]
-    fn one_number_between_the_limits_is_enough() {
-        assert_eq!(stand_in(|x| x, 1.0, 1.0 + 2.0 * f64::EPSILON), 1.0 + f64::EPSILON);
+    fn two_numbers_between_the_limits_are_enough() {
+        assert_eq!(stand_in(|x| x, 1.0, 1.0 + 3.0 * f64::EPSILON), 1.0);
     }
 }
