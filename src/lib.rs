@@ -44,6 +44,7 @@ mod input;
 mod linalg;
 mod machine;
 mod memory;
+#[cfg(not(test))]
 mod precompiled;
 mod quasi;
 mod real;

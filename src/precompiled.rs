@@ -3,7 +3,7 @@
 //! A generic function is compiled in each crate that uses it, after every edit. But if it is
 //! `#[inline(never)]`, and a dependency already holds the same instance, rustc links to that one. So
 //! each solver has such an entry point, behind which no closure is named, and this file names them all.
-#![expect(dead_code, reason = "it is there to be compiled, not called")]
+#![allow(dead_code, reason = "it is there to be compiled, not called")]
 
 use num_complex::Complex64;
 
@@ -11,7 +11,13 @@ use crate::adaptive::{Value, integrate};
 #[cfg(feature = "equations")]
 use crate::equation::{Fredholm, IntegralOperator, Volterra};
 #[cfg(feature = "equations")]
-use crate::{quasi::QuasiInterpolant, real::Scalar, rule::Rule, spline::Partition};
+use crate::quasi::QuasiInterpolant;
+#[cfg(feature = "equations")]
+use crate::real::Scalar;
+#[cfg(feature = "equations")]
+use crate::rule::Rule;
+#[cfg(feature = "equations")]
+use crate::spline::Partition;
 
 /// rustc compiles the methods of a trait even if nothing calls them, as it does not a private
 /// function. The linker leaves out what a program does not use.
