@@ -9,6 +9,10 @@ use crate::outcome::{Problem, Result};
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
 /// The first row must come within this many lines that are not comments or blank.
 const LOOKED_AT: usize = 2000;
+/// A line with numbers in it is a title if a header follows within this many lines.
+const TITLE_LINES: usize = 4;
+/// The header is within this many lines above the first row.
+const HEADER_LINES: usize = 50;
 
 pub struct Layout {
     pub separator: u8,
@@ -65,6 +69,11 @@ fn separator(lines: &[(usize, &[u8])]) -> u8 {
 }
 
 impl<'t> Line<'t> {
+    fn is_all_text(&self) -> bool {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count() >= 2
+            && numbers_in(&self.cells) == 0
+    }
+
     /// The line as the names of `width` columns, even if it is a comment. `counts_rows` says whether
     /// the first column goes 1, 2, 3.
     fn names(&self, separator: u8, width: usize, counts_rows: bool) -> Vec<&'t [u8]> {
@@ -118,141 +127,162 @@ fn matching(names: &[&[u8]], wanted: &str) -> Vec<usize> {
         .unwrap_or_else(|| those(&|name| fold(name) == fold(wanted)))
 }
 
+/// The columns that were asked for, by name or number.
+type Wanted<'w> = [Option<&'w str>; 2];
+
+/// A line above the first row, read as names.
+struct Header<'h, 't> {
+    line: &'h Line<'t>,
+    names: Vec<&'t [u8]>,
+}
+
 impl Layout {
-    /// The layout, with the `wanted` columns by name or number.
-    pub fn find(bytes: &[u8], wanted: [Option<&str>; 2]) -> Result<Self> {
-        let mut content = 0;
-        let is_early = |&(_, line): &(usize, &[u8])| {
-            content += usize::from(!text::is_comment(line));
-            content <= LOOKED_AT
-        };
-        let head: Vec<(usize, &[u8])> = (1..)
-            .zip(text::lines(bytes))
-            .filter(|line| !line.1.trim_ascii().is_empty())
-            .take_while(is_early)
-            .collect();
+    pub fn find(bytes: &[u8], wanted: Wanted) -> Result<Self> {
+        let head = head(bytes);
         let separator = separator(&head);
-        let lines: Vec<Line> = head
-            .into_iter()
-            .map(|(number, text)| Line { number, text, cells: cells_of(text, separator) })
-            .collect();
+        let line = |(number, text)| Line { number, text, cells: cells_of(text, separator) };
+        let lines: Vec<Line> = head.into_iter().map(line).collect();
+        let (above, rows) = lines.split_at(first_row(&lines, wanted)?);
+        let header = header(above, rows, separator, wanted);
+        let names = header.as_ref().map_or(&[][..], |header| &header.names);
+        let columns = choose(names, &rows[0], wanted)?;
+        refuse_damaged_row(above, columns, wanted)?;
 
-        // A header may have numbers for names, and a title may have some in it.
-        let is_wanted = |line: &Line| {
-            wanted
-                .iter()
-                .flatten()
-                .any(|name| name.parse::<f64>().is_err() && !matching(&line.cells, name).is_empty())
-        };
-        let is_header = |line: &Line| {
-            line.cells.iter().filter(|cell| !cell.is_empty()).count() >= 2
-                && numbers_in(&line.cells) == 0
-        };
-        let is_title = |k: usize| {
-            numbers_in(&lines[k].cells) < lines[k].cells.len()
-                && lines[k + 1..].iter().take(4).any(is_header)
-                && !lines[..k].iter().any(is_header)
-        };
-        let first = (0..lines.len())
-            .find(|&k| numbers_in(&lines[k].cells) >= 2 && !is_wanted(&lines[k]) && !is_title(k));
-        let first = first.ok_or_else(|| {
-            let example = lines
-                .iter()
-                .rfind(|line| !line.cells.is_empty())
-                .map(|line| format!("; line {} is `{}`", line.number, text::excerpt(line.text)));
-            Problem::input(format!(
-                "found no row with two numbers, separated by a comma, semicolon, tab or spaces (dates and clock times are not read as numbers){}",
-                example.unwrap_or_default()
-            ))
-        })?;
-        let (above, row) = (&lines[..first], &lines[first]);
-        let width = row.cells.len();
-
-        let counts_rows = lines[first..]
-            .iter()
-            .filter_map(|line| line.cells.first())
-            .zip(1..=3)
-            .all(|(cell, k)| *cell == [b'0' + k]);
-        // Nearest first: a row of units may stand between the names and the numbers.
-        let headers = above
-            .iter()
-            .rev()
-            .take(50)
-            .map(|line| (line, line.names(separator, width, counts_rows)));
-        let headers: Vec<(&Line, Vec<&[u8]>)> = headers
-            .filter(|(line, names)| {
-                names.len() == width
-                    || (names.len() >= 2 && separator != b' ' && !line.cells.is_empty())
-            })
-            .collect();
-        let named = |(_, names): &&(&Line, Vec<&[u8]>)| {
-            wanted
-                .iter()
-                .flatten()
-                .any(|name| name.parse::<usize>().is_err() && !matching(names, name).is_empty())
-        };
-        let header = headers
-            .iter()
-            .find(named)
-            .or(headers
-                .iter()
-                .find(|header| !header.0.cells.is_empty() && !is_ruling(header.0.text)))
-            .or(headers.first());
-        let names = header.map_or(&[][..], |header| &header.1);
-        let columns = choose(names, row, wanted)?;
-
-        // A line just above that looks like a damaged row must not pass for a header.
-        if let Some(line) =
-            above.iter().rfind(|line| !line.cells.is_empty()).filter(|line| !is_wanted(line))
-            && columns.iter().any(|&k| {
-                line.cells.get(k).is_some_and(|cell| {
-                    number::parse(cell, None).is_some()
-                        || (cell.first().is_some_and(u8::is_ascii_digit) || is_missing(cell))
-                            && above.iter().filter(|line| is_header(line)).count() > 1
-                })
-            })
-        {
-            return Err(Problem::input(format!(
-                "line {}: `{}` is neither a whole row nor a header; mend it, or put # in front of it",
-                line.number,
-                text::excerpt(line.text)
-            )));
-        }
-        let has_fewer_names =
-            separator == b',' && (2..width).contains(&names.len()) && !row.text.contains(&b'.');
-        let widths = if has_fewer_names {
-            names.len()..=names.len()
-        } else {
-            width..=width.max(if separator == b' ' { 0 } else { names.len() })
-        };
         let name = |k: usize| {
-            names
-                .get(columns[k])
-                .map(|name| text::decode(name))
-                .filter(|name| !name.is_empty())
-                .unwrap_or(["x", "y"][k].into())
+            let name = names.get(columns[k]).map(|name| text::decode(name));
+            name.filter(|name| !name.is_empty()).unwrap_or(["x", "y"][k].into())
         };
-        let skipped = above
-            .iter()
-            .filter(|line| {
-                !line.cells.is_empty() && header.is_none_or(|header| header.0.number != line.number)
-            })
-            .count();
-        let start = row.text.as_ptr() as usize - bytes.as_ptr() as usize;
+        let is_skipped = |line: &&Line| {
+            !line.cells.is_empty()
+                && header.as_ref().is_none_or(|header| header.line.number != line.number)
+        };
         Ok(Self {
             separator,
-            start,
-            lines_above: row.number - 1,
-            skipped,
+            start: rows[0].text.as_ptr() as usize - bytes.as_ptr() as usize,
+            lines_above: rows[0].number - 1,
+            skipped: above.iter().filter(is_skipped).count(),
             columns,
             names: [name(0), name(1)],
-            widths,
+            widths: widths(names.len(), &rows[0], separator),
         })
     }
 }
 
+/// The early lines that are not blank, with their numbers.
+fn head(bytes: &[u8]) -> Vec<(usize, &[u8])> {
+    let mut content = 0;
+    let is_early = |&(_, line): &(usize, &[u8])| {
+        content += usize::from(!text::is_comment(line));
+        content <= LOOKED_AT
+    };
+    (1..)
+        .zip(text::lines(bytes))
+        .filter(|line| !line.1.trim_ascii().is_empty())
+        .take_while(is_early)
+        .collect()
+}
+
+/// The first line with two numbers. A header may have numbers for names, and a title may have some in it.
+fn first_row(lines: &[Line], wanted: Wanted) -> Result<usize> {
+    let is_title = |k: usize| {
+        numbers_in(&lines[k].cells) < lines[k].cells.len()
+            && lines[k + 1..].iter().take(TITLE_LINES).any(Line::is_all_text)
+            && !lines[..k].iter().any(Line::is_all_text)
+    };
+    let is_row = |&k: &usize| {
+        numbers_in(&lines[k].cells) >= 2 && !has_wanted(&lines[k].cells, wanted) && !is_title(k)
+    };
+    (0..lines.len()).find(is_row).ok_or_else(|| {
+        let example = lines.iter().rfind(|line| !line.cells.is_empty()).map(|line| format!("; line {} is `{}`", line.number, text::excerpt(line.text)));
+        Problem::input(format!(
+            "found no row with two numbers, separated by a comma, semicolon, tab or spaces (dates and clock times are not read as numbers){}",
+            example.unwrap_or_default()
+        ))
+    })
+}
+
+/// Whether one of the `cells` is a wanted name that is not a number.
+fn has_wanted(cells: &[&[u8]], wanted: Wanted) -> bool {
+    wanted
+        .iter()
+        .flatten()
+        .any(|name| name.parse::<f64>().is_err() && !matching(cells, name).is_empty())
+}
+
+/// The nearest line above with a wanted name; or else the nearest of the right width, a comment last.
+/// A row of units may stand between the names and the numbers.
+fn header<'h, 't>(
+    above: &'h [Line<'t>],
+    rows: &[Line],
+    separator: u8,
+    wanted: Wanted,
+) -> Option<Header<'h, 't>> {
+    let width = rows[0].cells.len();
+    let counts_rows = rows
+        .iter()
+        .filter_map(|line| line.cells.first())
+        .zip(1..=3)
+        .all(|(cell, k)| *cell == [b'0' + k]);
+    let fits = |header: &Header| {
+        header.names.len() == width
+            || (header.names.len() >= 2 && separator != b' ' && !header.line.cells.is_empty())
+    };
+    let is_named = |header: &Header| {
+        wanted
+            .iter()
+            .flatten()
+            .any(|name| name.parse::<usize>().is_err() && !matching(&header.names, name).is_empty())
+    };
+    let is_plain = |header: &Header| !header.line.cells.is_empty() && !is_ruling(header.line.text);
+    let nearest = above.iter().rev().take(HEADER_LINES);
+    let headers =
+        nearest.map(|line| Header { line, names: line.names(separator, width, counts_rows) });
+    headers.filter(fits).min_by_key(|header| {
+        if is_named(header) {
+            0
+        } else if is_plain(header) {
+            1
+        } else {
+            2
+        }
+    })
+}
+
+/// A line just above the first row that looks like a damaged row must not pass for a header.
+fn refuse_damaged_row(above: &[Line], columns: [usize; 2], wanted: Wanted) -> Result<()> {
+    let has_other_header = above.iter().filter(|line| line.is_all_text()).count() > 1;
+    let is_data = |cell: &&[u8]| {
+        number::parse(cell, None).is_some()
+            || (has_other_header
+                && (cell.first().is_some_and(u8::is_ascii_digit) || is_missing(cell)))
+    };
+    match above.iter().rfind(|line| !line.cells.is_empty()) {
+        Some(line)
+            if !has_wanted(&line.cells, wanted)
+                && columns.iter().filter_map(|&k| line.cells.get(k)).any(is_data) =>
+        {
+            Err(Problem::input(format!(
+                "line {}: `{}` is neither a whole row nor a header; mend it, or put # in front of it",
+                line.number,
+                text::excerpt(line.text)
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The numbers of cells that a row may have. More cells than `names` may be decimal commas.
+fn widths(names: usize, row: &Line, separator: u8) -> RangeInclusive<usize> {
+    let width = row.cells.len();
+    match separator {
+        b',' if (2..width).contains(&names) && !row.text.contains(&b'.') => names..=names,
+        b' ' => width..=width,
+        _ => width..=width.max(names),
+    }
+}
+
 /// The indices of the two columns.
-fn choose(names: &[&[u8]], row: &Line, wanted: [Option<&str>; 2]) -> Result<[usize; 2]> {
+fn choose(names: &[&[u8]], row: &Line, wanted: Wanted) -> Result<[usize; 2]> {
     let width = row.cells.len().max(names.len());
     let listed = || {
         names
