@@ -15,11 +15,14 @@ mod fredholm;
 mod layers;
 #[cfg(feature = "equations")]
 mod marching;
+mod needed;
 #[cfg(feature = "equations")]
 mod nystrom;
 mod operators;
 mod rules;
 mod samples;
+#[cfg(feature = "equations")]
+mod solutions;
 #[cfg(feature = "equations")]
 mod spectra;
 mod splines;
