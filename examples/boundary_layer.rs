@@ -25,7 +25,9 @@ fn largest_error(cells: usize) -> quasiquad::Result<f64> {
     let u = matrix.partial_piv_lu().solve(Col::from_fn(last + 1, |i| f64::from(i == last)));
 
     let exact = operator.sites().mapv(|x| (-x / EPSILON).exp_m1() / (-1.0 / EPSILON).exp_m1());
-    Ok(u.iter().zip(exact).map(|(u, exact)| (u - exact).abs()).fold(0.0, f64::max))
+    let errors = u.iter().zip(exact).map(|(u, exact)| (u - exact).abs());
+    // Unlike `f64::max`, this order lets a NaN through.
+    Ok(errors.max_by(f64::total_cmp).unwrap_or(f64::NAN))
 }
 
 fn main() -> quasiquad::Result<()> {

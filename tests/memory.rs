@@ -22,18 +22,18 @@ fn solvers_stay_within_their_memory() {
     let rule = |cells| Rule::quasi_interpolant(&Partition::uniform(-1.0, 1.0, cells).unwrap());
     let love = Fredholm::new(|x: f64, t: f64| 0.1 / (0.01 + (x - t).powi(2)), |_| 1.0, -1.0, 1.0)
         .lambda(FRAC_1_PI);
-    for unknowns in [1026, 4002] {
+    for (unknowns, most) in [(1026, 1.045), (4002, 1.015)] {
         let peak = peak_bytes(|| drop(love.solve_with(&rule(unknowns - 2)).unwrap()));
         let matrices = peak / (8 * unknowns * unknowns) as f64;
         println!("{unknowns} unknowns: {matrices:.3} matrices");
-        assert!(matrices <= 1.2);
+        assert!(matrices <= most);
     }
 
     let love =
         Fredholm::convolution(|d: f64| 0.1 / (0.01 + d * d), |_| 1.0, -1.0, 1.0).lambda(FRAC_1_PI);
     let peak = peak_bytes(|| drop(love.solve_with(&rule(1 << 20)).unwrap()));
     println!("convolution on 2^20 cells: {:.0} MB", peak / 1e6);
-    assert!(peak < 1e9);
+    assert!(peak < 500e6);
 
     let oscillator = |b: f64| {
         peak_bytes(|| drop(Volterra::new(|x: f64, t: f64| t - x, |_| 1.0, 0.0, b).solve().unwrap()))

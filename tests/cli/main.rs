@@ -1,6 +1,8 @@
 //! The `quasiquad` command, run as a process.
 
 mod commands;
+#[cfg(not(feature = "lapack"))]
+mod limits;
 mod tables;
 
 use std::io::Write;

@@ -11,26 +11,23 @@ const INF: f64 = f64::INFINITY;
 
 type Function<T> = fn(T) -> T;
 
-fn verdict(
-    f: &dyn Fn(f64) -> f64,
-    (a, b): (f64, f64),
-    value: f64,
-    tolerance: f64,
-) -> (Verdict, usize) {
+fn verdict(f: &dyn Fn(f64) -> f64, (a, b): (f64, f64), value: f64, tolerance: f64) -> Verdict {
     match Integrator::new().rel_tol(tolerance).integrate(f, a, b) {
-        Ok(r) if (r.value - value).abs() <= tolerance * value.abs() => {
-            (Verdict::Right, r.evaluations)
-        }
-        Ok(r) => (Verdict::Wrong, r.evaluations),
-        Err(_) => (Verdict::Flagged, 0),
+        Ok(r) if (r.value - value).abs() <= tolerance * value.abs() => Verdict::Right,
+        Ok(_) => Verdict::Wrong,
+        Err(_) => Verdict::Flagged,
     }
 }
 
 #[track_caller]
 fn assert_right(f: impl Fn(f64) -> f64, a: f64, b: f64, value: f64) {
     for tolerance in [1e-4, 1e-10] {
-        let r = Integrator::new().rel_tol(tolerance).integrate(&f, a, b).unwrap();
+        let r = Integrator::new()
+            .rel_tol(tolerance)
+            .integrate(&f as &dyn Fn(f64) -> f64, a, b)
+            .unwrap();
         assert_near(r.value, value, tolerance * value.abs());
+        assert_near(r.value, value, r.error + epsilons::<f64>(4.0) * value.abs());
     }
 }
 
@@ -40,38 +37,54 @@ fn cause(f: impl FnMut(f64) -> f64, a: f64, b: f64) -> Error {
 
 #[test]
 fn the_catalogue_is_beaten_at_quadpacks_cost() {
-    let (mut right, mut wrong, mut logs) = (0, Vec::new(), Vec::new());
+    let (mut right, mut logs) = (0, Vec::new());
     for case in integrals::all() {
         for (tolerance, quadpack) in TOLERANCES.into_iter().zip(case.quadpack) {
-            let (verdict, evaluations) = verdict(&case.f, case.range, case.value, tolerance);
-            right += usize::from(verdict == Verdict::Right);
-            wrong.extend((verdict == Verdict::Wrong).then_some((case.id, tolerance)));
+            let integrator = Integrator::new().rel_tol(tolerance);
+            let Ok(r) = integrator.integrate(&case.f, case.range.0, case.range.1) else { continue };
+            let error = (r.value - case.value).abs();
+            assert!(
+                error <= r.error && r.error <= tolerance * case.value.abs(),
+                "{} at {tolerance}: {r:?}",
+                case.id
+            );
+            right += 1;
             logs.extend(
-                (verdict == Verdict::Right && quadpack.0 == verdict)
-                    .then(|| (evaluations as f64 / quadpack.1 as f64).ln()),
+                (quadpack.0 == Verdict::Right)
+                    .then(|| (r.evaluations as f64 / quadpack.1 as f64).ln()),
             );
         }
     }
     let cost = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
-    assert!(
-        right >= 226 && wrong.is_empty() && cost <= 1.0,
-        "{right} right at {cost} of the cost; wrong: {wrong:?}"
-    );
+    assert!(right >= 228 && cost < 0.925, "{right} right at {cost} of the cost");
 }
 
+/// The runs of the manual's table.
 #[test]
 fn random_families_are_right_or_flagged() {
+    let (mut right, mut wrong, mut uncovered) = (0, Vec::new(), 0);
     for (name, make) in FAMILIES {
-        let mut counts = [0; 3];
-        let mut random = Random(1976);
-        for case in (0..100).map(|_| make(&mut random)) {
-            TOLERANCES.iter().for_each(|&tolerance| {
-                counts[verdict(&case.f, case.range, case.value, tolerance).0 as usize] += 1
-            });
+        let mut random = Random(2026);
+        for case in (0..500).map(|_| make(&mut random)) {
+            for tolerance in TOLERANCES {
+                let integrator = Integrator::new().rel_tol(tolerance);
+                let Ok(r) = integrator.integrate(&case.f, case.range.0, case.range.1) else {
+                    continue;
+                };
+                let error = (r.value - case.value).abs();
+                if error <= tolerance * case.value.abs() {
+                    right += 1;
+                    // The closed forms have a few roundings of their own.
+                    uncovered +=
+                        usize::from(error > r.error + 4.0 * f64::EPSILON * case.value.abs());
+                } else {
+                    wrong.push(name);
+                }
+            }
         }
-        let [right, _, wrong] = counts;
-        assert!(wrong <= 1 && (right >= 360 || *name == "divergent power"), "{name}: {counts:?}");
     }
+    println!("{right} right, {uncovered} of them outside their error; wrong: {wrong:?}");
+    assert!(right >= 31_731 && wrong.len() <= 1 && uncovered * 1000 <= right);
 }
 
 #[test]
@@ -168,7 +181,7 @@ fn slow_convergence_is_right_or_flagged() {
     assert_right(|x| x.sin() / x.sqrt(), 0.0, INF, (PI / 2.0).sqrt());
     for tolerance in TOLERANCES {
         assert_ne!(
-            verdict(&|x| 1.0 / (x * x.ln().powi(2)), (E, INF), 1.0, tolerance).0,
+            verdict(&|x| 1.0 / (x * x.ln().powi(2)), (E, INF), 1.0, tolerance),
             Verdict::Wrong
         );
     }
@@ -245,7 +258,7 @@ fn limits_and_break_points_are_not_sampled() {
 
 #[test]
 fn limits_are_not_sampled_on_a_range_of_few_numbers() {
-    for count in [2.0, 3.0, 5.0, 40.0, 1000.0] {
+    for count in [3.0, 4.0, 5.0, 40.0, 1000.0] {
         let b = 1.0 + count * f64::EPSILON;
         let inside = |x: f64| {
             assert!(1.0 < x && x < b, "{x} of {count}");
@@ -255,7 +268,7 @@ fn limits_are_not_sampled_on_a_range_of_few_numbers() {
         for tolerance in [1e-2, 1e-6] {
             let singular = |x: f64| (inside(x) - 1.0).powf(-0.5);
             assert_ne!(
-                verdict(&singular, (1.0, b), 2.0 * (b - 1.0).sqrt(), tolerance).0,
+                verdict(&singular, (1.0, b), 2.0 * (b - 1.0).sqrt(), tolerance),
                 Verdict::Wrong,
                 "{count}"
             );

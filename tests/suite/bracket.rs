@@ -86,10 +86,7 @@ fn confirmed_brackets_hold_the_true_value_across_the_catalogue() {
         }
     }
     println!("{confirmed} confirmed, wrongly: {wrong:?}");
-    assert!(
-        confirmed > 200 && wrong.len() * 100 <= confirmed,
-        "{confirmed} confirmed, wrongly: {wrong:?}"
-    );
+    assert!(confirmed >= 220 && wrong.is_empty(), "{confirmed} confirmed, wrongly: {wrong:?}");
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn errors_at_rounding_level_get_no_sign_or_order() {
 #[test]
 fn equations_are_compared_too() {
     let table =
-        Comparison::new().sizes([32, 64]).equation(&crate::nystrom::love(1.0), 0.0).unwrap();
+        Comparison::new().sizes([32, 64]).equation(&crate::solutions::love(1.0), 0.0).unwrap();
     assert_near(table.row(Method::Spline, 64).unwrap().signed_error, 6.147e-9, 1e-12);
     assert_eq!(table.opposite_signs(64), Some(true));
 }

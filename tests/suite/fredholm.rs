@@ -8,37 +8,10 @@ use quasiquad::{
 
 use crate::catalogue::equations::{self, Answer, Case, Factor, Form};
 use crate::catalogue::families::Random;
-use crate::nystrom::love;
+use crate::solutions::{error_from, love, points, relative_error};
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
-
-/// Points of a range: both ends, close beside them, and all between.
-fn points((a, b): (f64, f64)) -> Vec<f64> {
-    let shares = (0..=499)
-        .map(|i| f64::from(i) / 499.0)
-        .chain((3..17).map(|k| 0.1f64.powi(k)).flat_map(|d| [d, 1.0 - d]));
-    let place = |s: f64| match (a.is_finite(), b.is_finite()) {
-        (true, true) => (a + (b - a) * s).min(b),
-        (true, false) => a + (14.0 * s).exp_m1(),
-        (false, true) => b - (14.0 * s).exp_m1(),
-        (false, false) => (28.0 * (s - 0.5)).sinh(),
-    };
-    shares.map(place).collect()
-}
-
-/// The largest error at the `known` points, over the largest value.
-fn relative_error(u: &Solution, known: &[(f64, f64)]) -> f64 {
-    let largest = |values: Vec<f64>| {
-        values.into_iter().fold(0.0, |max: f64, v| if v.is_nan() { INF } else { max.max(v.abs()) })
-    };
-    largest(known.iter().map(|&(x, value)| u.eval(x) - value).collect())
-        / largest(known.iter().map(|known| known.1).collect())
-}
-
-pub fn error_from(u: &Solution, exact: impl Fn(f64) -> f64) -> f64 {
-    relative_error(u, &points(u.range()).into_iter().map(|x| (x, exact(x))).collect::<Vec<_>>())
-}
 
 #[track_caller]
 fn assert_solves(equation: &Fredholm, exact: impl Fn(f64) -> f64) {
@@ -267,7 +240,11 @@ fn singular_factors_are_solved_when_declared_and_never_wrong_when_not() {
                 .rel_tol(tolerance)
                 .solve()
             {
-                Ok(u) => assert_near(error_from(&u, |x| declared.eval(x)), 0.0, 2.0 * tolerance),
+                Ok(u) => assert_near(
+                    largest(points(u.range()).iter().map(|&x| u.eval(x) - declared.eval(x))),
+                    0.0,
+                    u.error() + declared.error(),
+                ),
                 Err(failure) => {
                     assert_matches!(failure.cause(), Error::UndeclaredSingularity { .. })
                 }
@@ -365,10 +342,7 @@ fn product_integration_has_its_orders_on_graded_meshes() {
             let u = equation
                 .solve_product(&QuasiInterpolant::near_best(&partition, degree, stencil).unwrap())
                 .unwrap();
-            (0..=40)
-                .map(|i| f64::from(i) / 40.0)
-                .map(|x| (u.eval(x) - reference.eval(x)).abs())
-                .fold(0.0, f64::max)
+            largest((0..=40).map(|i| f64::from(i) / 40.0).map(|x| u.eval(x) - reference.eval(x)))
         };
         (error(48) / error(96)).log2()
     };
@@ -383,13 +357,6 @@ fn product_integration_has_its_orders_on_graded_meshes() {
     assert!(order(&weak(Singularity::Log), 2.5, 2) > 3.5);
     assert!(order(&kinked, 1.0, 2) > 3.8);
     assert!(order(&kinked, 1.0, 4) > 5.3);
-}
-
-#[test]
-fn a_peak_far_out_is_not_taken_for_a_singularity() {
-    let rhs = |x: f64| 1.0 / (1.0 + x * x) - 1.0 / (4.0 + x * x);
-    let equation = Fredholm::convolution(|s: f64| 1.0 / (PI * (1.0 + s * s)), rhs, -INF, INF);
-    assert_solves(&equation.lambda(0.5), |x| 1.0 / (1.0 + x * x));
 }
 
 #[test]

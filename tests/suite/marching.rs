@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 use quasiquad::{Complex, Error, Nonlinear, Real, Singularity, Volterra};
 
 use crate::catalogue::families::Random;
-use crate::fredholm::error_from;
+use crate::solutions::error_from;
 use crate::support::*;
 
 #[test]
@@ -109,7 +109,7 @@ fn nonlinear_volterra_equations_are_solved_until_they_blow_up() {
     let riccati =
         |b| Nonlinear::volterra(|_, _, u: f64| 1.0 + u * u, |_| 0.0, 0.0, b).rel_tol(1e-10);
     assert_near(error_from(&riccati(1.5).solve().unwrap(), f64::tan), 0.0, 1e-10);
-    let failure = riccati(2.0).solve().unwrap_err();
+    let failure = riccati(2.0).max_unknowns(5000).solve().unwrap_err();
     assert_near(failure.best().unwrap().range().1, PI / 2.0, 1e-3);
 
     let rhs = |x: f64| x.sqrt() + 4.0 / 3.0 * x.powf(1.5);

@@ -3,19 +3,10 @@ use std::f64::consts::PI;
 use quasiquad::{Complex, Error, Fredholm, LinearSolver, Partition, Real, Rule};
 
 use crate::catalogue::equations::{self, Answer, Factor, Form};
+use crate::solutions::love;
 use crate::support::*;
 
 const LOVE_AT_ZERO: f64 = 1.91903199312695;
-
-pub fn love<T: Real>(d: T) -> Fredholm<'static, T> {
-    Fredholm::new(
-        move |x: T, t: T| d / (d * d + (x - t) * (x - t)),
-        |_| T::one(),
-        -T::one(),
-        T::one(),
-    )
-    .lambda(T::FRAC_1_PI())
-}
 
 fn gauss<T: Real>(a: f64, b: f64, cells: usize) -> Rule<T> {
     Rule::gauss(&uniform(a, b, cells), 20).unwrap()

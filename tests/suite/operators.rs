@@ -86,10 +86,7 @@ fn approximation_orders_are_one_above_the_exactness() {
         };
         let error = |cells| {
             let spline = make(&uniform(-1.0, 1.0, cells), &f);
-            (-3000..=3000)
-                .map(|i| f64::from(i) / 3000.0)
-                .map(|x| (spline.eval(x) - f(x, 0)).abs())
-                .fold(0.0, f64::max)
+            largest((-3000..=3000).map(|i| f64::from(i) / 3000.0).map(|x| spline.eval(x) - f(x, 0)))
         };
         assert_near((error(cells) / error(2 * cells)).log2(), power as f64, 0.3);
     };
@@ -139,7 +136,7 @@ fn high_order_rules_have_their_order_and_constant_inner_weights() {
 fn high_order_rules_solve_equations() {
     let error = |cells| {
         let rule = Rule::high_order(&uniform(-1.0, 1.0, cells), 6).unwrap();
-        crate::nystrom::love(1.0f64).solve_with(&rule).unwrap().eval(0.0) - 1.91903199312695
+        crate::solutions::love(1.0f64).solve_with(&rule).unwrap().eval(0.0) - 1.91903199312695
     };
     assert_near((error(64) / error(128)).abs().log2(), 6.0, 0.5);
 }
@@ -248,7 +245,7 @@ proptest! {
     fn the_norm_is_the_top_of_the_lebesgue_function(knots in rough_knots(12..14, 2.0), (m, p, q) in shapes(1..6)) {
         let operator = near_best(&Partition::new(&knots).unwrap(), m, p, q);
         let points = knots.windows(2).flat_map(|t| (0..=100).map(|i| t[0] + (t[1] - t[0]) * f64::from(i) / 100.0));
-        let sampled = points.map(|x| operator.lebesgue(x).unwrap()).fold(0.0, f64::max);
+        let sampled = largest(points.map(|x| operator.lebesgue(x).unwrap()));
         prop_assert!((1.0 - 1e-13..1.001).contains(&(operator.norm() / sampled)));
     }
 

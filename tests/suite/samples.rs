@@ -12,13 +12,16 @@ fn map(x: &[f64], f: impl Fn(f64) -> f64) -> Vec<f64> {
 #[test]
 fn accuracy_beats_simpson_and_the_estimate_covers_it() {
     let mut overestimates = Vec::new();
-    for (kind, target) in [("even", 0.1), ("jittered", 0.1), ("random", 0.5), ("geometric", 0.5)] {
+    for (kind, target) in
+        [("even", 0.0055), ("jittered", 0.0025), ("random", 0.0145), ("geometric", 0.0335)]
+    {
         let mut logs = Vec::new();
         for (_, simpson, x) in GRIDS.iter().filter(|grid| grid.0 == kind) {
             let samples = Samples::new(x).unwrap();
             for ((f, exact), simpson) in FUNCTIONS.into_iter().zip(simpson) {
                 let area = samples.integrate_with_error(map(x, f)).unwrap();
-                let error = (area.value - exact).abs().max(1e-16);
+                let error = largest([area.value - exact, 1e-16]);
+                assert!(error <= area.error, "{kind}: {area:?}");
                 logs.push((error / simpson).ln());
                 overestimates.push(area.error / error);
             }
@@ -28,12 +31,9 @@ fn accuracy_beats_simpson_and_the_estimate_covers_it() {
         assert!(mean <= target);
     }
     overestimates.sort_by(f64::total_cmp);
-    let (missed, median) = (
-        overestimates.partition_point(|&ratio| ratio < 1.0),
-        overestimates[overestimates.len() / 2],
-    );
-    println!("{missed} of {} not covered; median overestimate {median:.1}", overestimates.len());
-    assert!(missed * 20 <= overestimates.len() && median <= 100.0);
+    let median = overestimates[overestimates.len() / 2];
+    println!("median overestimate {median:.1}");
+    assert!(median < 3.15);
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn deviations_add_in_squares() {
 fn a_tables_rule_solves_equations() {
     let rule = Samples::new(map(GRIDS[8].2, |x| 2.0 * x - 1.0)).unwrap().rule();
     assert_near(
-        crate::nystrom::love(1.0).solve_with(&rule).unwrap().eval(0.0),
+        crate::solutions::love(1.0).solve_with(&rule).unwrap().eval(0.0),
         1.91903199312695,
         1e-10,
     );

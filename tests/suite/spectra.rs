@@ -40,11 +40,10 @@ fn the_catalogue_meets_its_tolerances() {
             (Answer::Eigenvalues(values), _) => assert_eigenvalues(&operator, values),
             (Answer::Determinant(value), _) => {
                 for tolerance in [1e-6, 1e-10] {
-                    assert_near(
-                        operator.clone().rel_tol(tolerance).determinant(case.lambda).unwrap().value,
-                        value,
-                        tolerance * value,
-                    );
+                    let found =
+                        operator.clone().rel_tol(tolerance).determinant(case.lambda).unwrap();
+                    assert!(found.error <= tolerance * value);
+                    assert_near(found.value, value, found.error + 1e-15);
                 }
             }
             _ => unreachable!(),

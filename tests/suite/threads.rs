@@ -1,6 +1,6 @@
 use quasiquad::{Fredholm, IntegralOperator, LinearSolver, Nonlinear, Rule, Samples};
 
-use crate::nystrom::love;
+use crate::solutions::love;
 use crate::support::uniform;
 
 /// Something from every path that uses threads.

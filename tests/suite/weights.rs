@@ -9,7 +9,11 @@ const INF: f64 = f64::INFINITY;
 #[track_caller]
 fn assert_right(weight: Weight, f: impl Fn(f64) -> f64, (a, b): (f64, f64), value: f64) -> usize {
     let run = |tolerance| {
-        let r = Integrator::new().rel_tol(tolerance).weight(weight).integrate(&f, a, b).unwrap();
+        let r = Integrator::new()
+            .rel_tol(tolerance)
+            .weight(weight)
+            .integrate(&f as &dyn Fn(f64) -> f64, a, b)
+            .unwrap();
         assert_near(r.value, value, tolerance * value.abs());
         r.evaluations
     };
@@ -55,7 +59,7 @@ fn a_weight_does_not_lead_to_the_limits() {
         let integrator = Integrator::new().rel_tol(tolerance).weight(Weight::Algebraic(-0.5, 0.0));
         match integrator.integrate(|x| inside(x).powf(power), 1.0, 2.0) {
             Ok(r) => assert_near(r.value * (power + 0.5), 1.0, tolerance),
-            Err(failure) => assert!(tolerance < 1e-3, "{power}: {failure}"),
+            Err(failure) => assert!(power < 0.0, "{power}: {failure}"),
         }
     }
 }

@@ -247,11 +247,11 @@ mod tests {
     fn a_singularity_is_located_to_the_very_number() {
         let one_sided = |x: f64| if x > 0.3 { (x - 0.3).powf(-0.5) } else { 0.0 };
         assert!(matches!(
-            feature(|x| (x - 0.3).abs().powf(-0.5), 1.0),
+            feature(|x| (x - 0.3).abs().powf(-0.5), 1e-9),
             Feature::Singular { x: 0.3 }
         ));
         assert!(
-            matches!(feature(one_sided, 1.0), Feature::Singular { x } if x == 0.3f64.next_up())
+            matches!(feature(one_sided, 1e-9), Feature::Singular { x } if x == 0.3f64.next_up())
         );
     }
 

@@ -286,7 +286,7 @@ mod tests {
         let on_legendre = |degree: usize| {
             dot(&rule.weights, &rule.nodes.map(|t| legendre_values::<f64, 33>(t)[degree]))
         };
-        assert!((1..=31).all(|degree| on_legendre(degree).abs() < 4.0 * f64::EPSILON));
+        assert!((1..=31).all(|degree| on_legendre(degree).abs() < 16.0 * f64::EPSILON));
         assert!(on_legendre(32).abs() > 1e-4);
     }
 

@@ -264,7 +264,7 @@ mod tests {
     fn the_climb_stops_once_the_density_has_faded_but_not_too_soon() {
         assert_eq!(ladder_of(|x| x.powi(-2), 8).rungs.len(), 9);
         assert_eq!(ladder_of(|_| 0.0, 1).rungs.len(), 17);
-        assert!(ladder_of(|x| x.powi(-9) + 1e-40 / x, 8).rungs.len() > 100);
+        assert!(ladder_of(|x| x.powi(-9) + 1e-36 / x, 8).rungs.len() > 100);
     }
 
     #[test]

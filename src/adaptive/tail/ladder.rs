@@ -201,8 +201,8 @@ mod tests {
         };
         assert!(matches!(fault(-1.1, 1e20), Some(Error::NonFiniteValue { .. })));
         assert_eq!([fault(-1.1, 1e30), fault(-1.5, 1e20)], [None, None]);
-        assert_eq!(fault(0.0, 1e13), Some(Error::Divergent { x: INF }));
-        assert!(matches!(fault(0.0, 1e12), Some(Error::NonFiniteValue { .. })));
+        assert_eq!(fault(-1.0 - 1e-15, 1e13), Some(Error::Divergent { x: INF }));
+        assert!(matches!(fault(-1.0 - 1e-15, 1e11), Some(Error::NonFiniteValue { .. })));
     }
 
     #[test]

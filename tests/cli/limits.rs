@@ -1,0 +1,34 @@
+//! The command under a limit on addresses, as `ulimit -v` sets on a shared machine.
+#![cfg(target_os = "linux")]
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::assert_near;
+
+/// Runs a line with this many MiB, on eight threads if it can.
+fn run_within(mebibytes: usize, line: &str) -> Value {
+    let script = format!("ulimit -v {}; exec \"$0\" \"$@\" --json", mebibytes << 10);
+    let mut command = Command::new("sh");
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_quasiquad")]).args(line.split_whitespace());
+    let done = command.env("RAYON_NUM_THREADS", "8").output().unwrap();
+    let errors = String::from_utf8_lossy(&done.stderr);
+    assert!(matches!(done.status.code(), Some(0 | 2)), "{mebibytes} MiB: {errors}");
+    serde_json::from_slice(&done.stdout).unwrap()
+}
+
+#[test]
+fn a_solve_of_32_megabytes_gives_its_answer_or_is_too_large() {
+    let line = "solve --kernel 1/(1+(x-t)^2) --rhs 1 --from -1 --to 1 --lambda 1/pi --at 0 --rule spline --cells 1998";
+    let mut solved = Vec::new();
+    for mebibytes in (40..=88).step_by(6).chain([140, 200, 600]) {
+        let result = run_within(mebibytes, line);
+        solved.push(result["status"] == "ok");
+        match result["message"].as_str() {
+            None => assert_near(&result["u"][0], 1.919_031_993_126_95, 1e-12),
+            Some(message) => assert!(message.contains("more than is available"), "{message}"),
+        }
+    }
+    assert!(solved.is_sorted() && !solved[0] && solved[solved.len() - 3], "{solved:?}");
+}
