@@ -81,8 +81,7 @@ pub(super) fn integrate<T: Real, S: Store>(
 
 fn bound<T: Real, S: Store>(goal: Goal<T>, estimate: &Estimate<T, S>, own_error: T) -> T {
     let floor = T::of(FLOOR) * own_error.smaller(epsilons::<T>(FLOOR) * estimate.mass);
-    let Tolerance { relative, absolute } = goal.tolerance;
-    let bound = absolute.larger(relative * length(&estimate.value));
+    let bound = goal.tolerance.bound(length(&estimate.value));
     if goal.has_floor { bound.larger(floor) } else { bound }
 }
 

@@ -76,8 +76,7 @@ fn run<T: Real, V: Scalar<T>>(
         let earlier = best.as_ref().map(|best| best.march.u.clone());
         let accuracy = wanted.relative * share * T::of(INNER_SHARE);
         let route = Route { operator, start, earlier: earlier.as_ref(), accuracy };
-        let goal =
-            |largest: T| share * wanted.absolute.larger(wanted.relative * scale.larger(largest));
+        let goal = |largest: T| share * wanted.bound(scale.larger(largest));
         let attempt = pass(route, &goal, best)?;
         let Attempt { march, error } = &*best.insert(attempt);
         let (error, tolerance, before) = (*error, wanted.bound(march.scale), operator.tolerance);
