@@ -20,7 +20,7 @@ fn run_within(mebibytes: usize, line: &str) -> Value {
 
 #[test]
 fn a_solve_of_32_megabytes_gives_its_answer_or_is_too_large() {
-    let line = "solve --kernel 1/(1+(x-t)^2) --rhs 1 --from -1 --to 1 --lambda 1/pi --at 0 --rule spline --cells 1998";
+    let line = "solve --kernel 1/(1+(x-t)^2) --rhs 1 --from -1 --to 1 --lambda 1/pi --at 0 --rule qi --cells 1998";
     let mut solved = Vec::new();
     for mebibytes in (40..=88).step_by(6).chain([140, 200, 600]) {
         let result = run_within(mebibytes, line);
