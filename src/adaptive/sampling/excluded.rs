@@ -16,6 +16,8 @@ use crate::side::Side;
 const SLOWEST_SETTLING: f64 = 0.99;
 /// This share of an [`ulp`] always rounds to one spacing of the type's numbers.
 const ONE_SPACING: f64 = 0.6;
+/// On a range of fewer numbers, the curvature of a smooth function passes for a power at its end.
+const LEAST_NUMBERS_FOR_A_LAW: f64 = 32.0;
 
 type Parts<T> = SmallVec<[T; 2]>;
 
@@ -131,20 +133,20 @@ impl<'e, T: Real> Excluded<'e, T> {
                 self.break_points.iter().find(|&&point| point > x).map_or(self.high, |&point| point)
             }
         };
-        let step = (x + from.outward::<T>() * ulp(x) * T::of(ONE_SPACING)) - x;
-        let points = [1.0, 2.0, 4.0].map(|times| x + step * T::of(times));
-        let is_between = |point: &&T| x.smaller(next) < **point && **point < x.larger(next);
-        match points.iter().take_while(is_between).count() {
-            // One value shows nothing of how f changes, so here the point itself must do.
-            0 | 1 => {
+        let after = |x: T| x + from.outward::<T>() * ulp(x) * T::of(ONE_SPACING);
+        let points = [1.0, 2.0, 4.0].map(|times| x + (after(x) - x) * T::of(times));
+        let is_between = |point: T| x.smaller(next) < point && point < x.larger(next);
+        if !is_between(x + (points[0] - x) * T::of(LEAST_NUMBERS_FOR_A_LAW)) {
+            // The spacing changes at a power of two.
+            let (nearest, second) = (points[0], after(points[0]));
+            if !is_between(second) {
+                // One value shows nothing of how f changes, so here the point itself must do.
                 return Ok(Approach { x, from, nearest: x, rest: smallvec![T::zero(); width] });
             }
-            2 => {
-                let (near, far) = (value_at(f, points[0], width)?, value_at(f, points[1], width)?);
-                let rest = near.into_iter().zip(far).map(|(near, far)| near - far).collect();
-                return Ok(Approach { x, from, nearest: points[0], rest });
-            }
-            _ => {}
+            let (near, far) = (value_at(f, nearest, width)?, value_at(f, second, width)?);
+            let reach = (x - nearest) / (nearest - second);
+            let rest = near.into_iter().zip(far).map(|(near, far)| (near - far) * reach).collect();
+            return Ok(Approach { x, from, nearest, rest });
         }
         let mut samples = vec![T::zero(); points.len() * width];
         f(&points, &mut samples)?;
@@ -201,6 +203,12 @@ mod tests {
     fn an_unbounded_one_is_infinite() {
         assert_eq!(stand_in(|x| (x - 1.0).ln(), 1.0, 3.0), f64::NEG_INFINITY);
         assert_eq!(stand_in(|x| (x - 2.0).abs().powf(-0.3), 2.0, 3.0), f64::INFINITY);
+    }
+
+    #[test]
+    fn a_parabola_on_few_numbers_is_not_taken_for_a_pole() {
+        let parabola = |x: f64| ((x - 1.0) / f64::EPSILON).powi(2);
+        assert_eq!(stand_in(parabola, 2.0, 1.0 + 5.0 * f64::EPSILON), 23.0);
     }
 
     #[test]
