@@ -1,10 +1,10 @@
 //! The calls, options and results of integration to a tolerance.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::convert::Infallible;
 
-use super::control::{Estimate, Goal, Job};
-use super::sampling::{Cut, Excluded, Integrand, Row, Sampler, Store, Substitution};
+use super::control::{Estimate, Goal, Job, Unseen};
+use super::sampling::{Cut, Excluded, Integrand, Row, Sampler, Store, Substitution, Traces};
 use super::weight::Treatment;
 use super::{Value, Weight};
 use crate::error::{Error, Failure, Result, require_length, require_within};
@@ -286,17 +286,25 @@ impl<T: Real> Integrator<T> {
         let f = &mut |points: &[T], samples: &mut [T]| excluded.sample(f, points, samples);
         if self.break_points.is_empty() && matches!(substitution, Substitution::None) {
             let mut sampler = Sampler::new(f, width, wave, aim, self.max_evaluations);
-            return Job { goal, hidden_mass: &T::zero, best }.solve_plain(&mut sampler, low, high);
+            return Job { goal, hidden: &Unseen::nothing, best }.solve_plain(
+                &mut sampler,
+                low,
+                high,
+            );
         }
         let mut cuts: Vec<_> =
             self.break_points.iter().chain([&low, &high]).map(|&x| Cut::bare(x)).collect();
         substitution.map_cuts(&mut cuts);
         Cut::sort(&mut cuts);
-        let cancelled = Cell::new(T::zero());
+        let traces = RefCell::new(Traces::new());
         let mut substituted =
-            |points: &[T], samples: &mut [T]| substitution.sample(f, points, samples, &cancelled);
+            |points: &[T], samples: &mut [T]| substitution.sample(f, points, samples, &traces);
         let mut sampler = Sampler::new(&mut substituted, width, wave, aim, self.max_evaluations);
-        let mut job = Job { goal, hidden_mass: &|| cancelled.get(), best };
+        let hidden = || {
+            let traces = traces.borrow();
+            Unseen { error: substitution.staircase_error(&traces), mass: traces.cancelled }
+        };
+        let mut job = Job { goal, hidden: &hidden, best };
         job.solve(&mut sampler, &cuts).map_err(|error| substitution.restate(error))
     }
 }

@@ -3,7 +3,7 @@
 
 use num_complex::Complex;
 
-use super::control::{Driver, Goal, search_and_retry};
+use super::control::{Driver, Goal, Unseen, search_and_retry};
 use super::locate::Search;
 use super::panel::Panel;
 use super::sampling::{Cut, Kronrod, Many, NODES, One, Sampler, Store, size};
@@ -166,7 +166,7 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
 
     let attempt = |sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]| {
         let mut driver = Driver::new(sampler, cuts)?;
-        let outcome = driver.run(sampler, goal, &T::zero);
+        let outcome = driver.run(sampler, goal, &Unseen::nothing);
         Ok((driver, outcome))
     };
     let cuts: Vec<Cut<T, S>> = cuts.iter().map(|&x| Cut::bare(x)).collect();
@@ -187,7 +187,7 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
         total: crate::sum::sum(stretches.iter().map(|stretch| stretch.value)),
         stretches,
         features: sampler.features.take().unwrap_or_default(),
-        mass: driver.estimate(width, goal, T::zero()).mass,
+        mass: driver.estimate(width, goal, Unseen::nothing()).mass,
         error: errors.fold(driver.pieces.settled, |sum, error| sum + error),
         fault: outcome.err().filter(|cause| !matches!(cause, Error::ToleranceUnreachable { .. })),
         evaluations,

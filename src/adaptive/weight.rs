@@ -69,11 +69,11 @@ fn ends<T: Real>(
         let is_valid = power.is_finite() && power > -T::one();
         require(is_valid, "an exponent of the weight", power, "finite and above −1")?;
     }
-    if !(b - a).is_finite() {
+    if !(b - a).is_normal() {
         return Err(Error::InvalidRange {
             a: a.as_f64(),
             b: b.as_f64(),
-            expected: "finite for an algebraic weight",
+            expected: "finite for an algebraic weight, and of a width that does not underflow",
         });
     }
     let factor = |power: T, end: Toward| EndFactor {

@@ -115,3 +115,30 @@ fn bad_weights_are_refused() {
     assert_matches!(run(Weight::Sine(f64::NAN), 1.0), Error::InvalidArgument { .. });
     assert_matches!(run(Weight::Sine(1.0), INF), Error::Divergent { .. });
 }
+
+/// The spacing of numbers changes at 1, and 3 lies where it does not.
+#[test]
+fn a_weight_on_a_range_of_few_numbers_is_right_or_flagged() {
+    let counts = [0, 1, 2, 3, 7, 100, 1000, 100_000, 10_000_000_000];
+    for (center, below, above) in [1f64, 3.0].into_iter().flat_map(|center| {
+        counts.into_iter().flat_map(move |below| counts.map(|above| (center, below, above + 1)))
+    }) {
+        let [a, b] = [center.to_bits() - below, center.to_bits() + above].map(f64::from_bits);
+        let integrator = Integrator::new().weight(Weight::Algebraic(-0.5, -0.5));
+        let rising = |x: f64| {
+            assert!(below + above < 3 || (a < x && x < b), "{x:?} on [{a:?}, {b:?}]");
+            ((x - a) / (b - a)).powi(2)
+        };
+        match integrator.integrate(rising, a, b) {
+            Ok(r) => assert_near(r.value, 3.0 * PI / 8.0, r.error.min(2e-8)),
+            Err(failure) => {
+                assert_matches!(failure.cause(), Error::ToleranceUnreachable { .. });
+                assert!(below + above < 1_000_000_000, "[{a:?}, {b:?}]");
+            }
+        }
+        assert_near(integrator.integrate(|_| 1.0, a, b).unwrap().value, PI, 5e-8);
+    }
+    let subnormal =
+        Integrator::new().weight(Weight::Algebraic(-0.5, -0.5)).integrate(|_| 1.0, 0.0, 5e-324);
+    assert_matches!(subnormal.unwrap_err().cause(), Error::InvalidRange { .. });
+}

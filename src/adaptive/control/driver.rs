@@ -104,10 +104,10 @@ impl<T: Real, S: Store> Driver<T, S> {
         Ok(())
     }
 
-    /// The sum of the pieces. `hidden_mass` has cancelled inside the integrand.
+    /// The sum of the pieces. `hidden` lies inside the integrand.
     #[inline(always)]
-    pub fn estimate(&self, width: usize, goal: Goal<T>, hidden_mass: T) -> Estimate<T, S> {
-        let unseen = Unseen { error: self.pieces.settled, mass: hidden_mass };
+    pub fn estimate(&self, width: usize, goal: Goal<T>, hidden: Unseen<T>) -> Estimate<T, S> {
+        let unseen = Unseen { error: self.pieces.settled + hidden.error, ..hidden };
         Estimate::new(&self.pieces.panels, &self.pieces.tails, width, goal, unseen)
     }
 
@@ -116,14 +116,14 @@ impl<T: Real, S: Store> Driver<T, S> {
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
         goal: Goal<T>,
-        hidden_mass: &dyn Fn() -> T,
+        hidden: &dyn Fn() -> Unseen<T>,
     ) -> Result<Estimate<T, S>> {
         let mut parts = Pieces::with_room(2);
         loop {
             if let Some(fault) = self.pieces.tails.iter().find_map(Tail::fault) {
                 return Err(fault);
             }
-            let estimate = self.estimate(sampler.width, goal, hidden_mass());
+            let estimate = self.estimate(sampler.width, goal, hidden());
             if !estimate.mass.is_finite() {
                 return Err(Error::Unrepresentable { what: "the integral" });
             }

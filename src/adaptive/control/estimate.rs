@@ -42,10 +42,16 @@ impl<T: Real> Goal<T> {
 
 /// What lies outside all panels and tails.
 #[derive(Clone, Copy)]
-pub(super) struct Unseen<T> {
+pub(crate) struct Unseen<T> {
     pub error: T,
     /// Mass that has cancelled inside the integrand, leaving its rounding.
     pub mass: T,
+}
+
+impl<T: Real> Unseen<T> {
+    pub fn nothing() -> Self {
+        Self { error: T::zero(), mass: T::zero() }
+    }
 }
 
 pub(crate) struct Estimate<T: Real, S: Store> {

@@ -21,7 +21,7 @@ mod taper;
 
 #[cfg(feature = "equations")]
 pub(super) use driver::Driver;
-pub(super) use estimate::{Estimate, Goal};
+pub(super) use estimate::{Estimate, Goal, Unseen};
 #[cfg(feature = "equations")]
 pub(super) use retry::search_and_retry;
 pub(super) use strategy::Job;

@@ -15,8 +15,8 @@ const SEARCH_EVALUATIONS: usize = 1 << 18;
 
 pub(crate) struct Job<'j, T: Real, S: Store> {
     pub goal: Goal<T>,
-    /// Gives the mass that has cancelled inside the integrand so far.
-    pub hidden_mass: &'j dyn Fn() -> T,
+    /// Gives what has been lost inside the integrand so far.
+    pub hidden: &'j dyn Fn() -> Unseen<T>,
     /// After an error, the best estimate if there is one.
     pub best: &'j mut Option<Estimate<T, S>>,
 }
@@ -108,8 +108,8 @@ impl<T: Real, S: Store> Job<'_, T, S> {
         sampler: &mut Sampler<'_, T, S>,
         mut driver: Driver<T, S>,
     ) -> Result<Estimate<T, S>> {
-        driver.run(sampler, self.goal, self.hidden_mass).inspect_err(|cause| {
-            let mut estimate = driver.estimate(sampler.width, self.goal, (self.hidden_mass)());
+        driver.run(sampler, self.goal, self.hidden).inspect_err(|cause| {
+            let mut estimate = driver.estimate(sampler.width, self.goal, (self.hidden)());
             if !matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. })
             {
                 estimate.error = T::infinity();

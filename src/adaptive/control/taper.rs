@@ -6,7 +6,7 @@
 //! [`onset`] checks over many decades.
 
 use super::driver::Driver;
-use super::estimate::{Estimate, Goal};
+use super::estimate::{Estimate, Goal, Unseen};
 use super::onset::onset;
 use crate::adaptive::sampling::{Cut, Sampler, Store};
 use crate::adaptive::tail::epsilon::{self, Remainder};
@@ -182,8 +182,10 @@ fn faded<T: Real, S: Store>(
     let goal = Goal { tolerance, of_mass: T::zero(), has_floor: false };
     let mut sampler = Sampler::new(&mut integrand, width, None, tolerance.relative, usize::MAX);
     let mut driver = Driver::new(&mut sampler, &cuts)?;
-    match driver.run(&mut sampler, goal, &T::zero) {
-        Err(Error::ToleranceUnreachable { .. }) => Ok(driver.estimate(width, goal, T::zero())),
+    match driver.run(&mut sampler, goal, &Unseen::nothing) {
+        Err(Error::ToleranceUnreachable { .. }) => {
+            Ok(driver.estimate(width, goal, Unseen::nothing()))
+        }
         outcome => outcome,
     }
 }

@@ -27,5 +27,5 @@ pub(super) use sampler::with_sampler;
 pub(super) use sampler::{Integrand, Sampler, not_finite};
 pub(super) use span::Span;
 pub(super) use store::{Many, One, Store, Vector, distance, is_finite, size};
-pub(super) use substitution::{EndFactor, Substitution};
+pub(super) use substitution::{EndFactor, Substitution, Traces};
 pub(super) use witness::{Cut, Edges, Witness};

@@ -1,6 +1,6 @@
 //! The changes of variable that take care of a weight.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
@@ -15,6 +15,36 @@ use crate::side::Sides;
 /// over the t that a rule samples is that of a mass of about this many times the values.
 const FOLDED_MASS: f64 = 16.0;
 
+/// On a range that is this many times narrower than its distance from zero, the rounding of x shows in
+/// the function. On a wider one it counts among the function's own rounding.
+const NARROW: f64 = 1024.0;
+
+/// What the function's values have shown that the samples in t do not.
+pub(crate) struct Traces<T> {
+    /// The largest mass that a fold has cancelled.
+    pub cancelled: T,
+    first: SmallVec<[T; 2]>,
+    /// The furthest that a value has been from the `first`.
+    spread: T,
+}
+
+impl<T: Real> Traces<T> {
+    pub fn new() -> Self {
+        Self { cancelled: T::zero(), first: SmallVec::new(), spread: T::zero() }
+    }
+
+    fn note(&mut self, value: &[T]) {
+        if !size(value).is_finite() {
+            return;
+        } else if self.first.is_empty() {
+            self.first.extend_from_slice(value);
+        }
+        let change =
+            value.iter().zip(&self.first).fold(T::zero(), |sum, (&a, &b)| sum + (a - b).abs());
+        self.spread = self.spread.larger(change);
+    }
+}
+
 /// A power of the distance from one end, perhaps times its logarithm.
 #[derive(Clone, Copy)]
 pub(crate) struct EndFactor<T> {
@@ -25,6 +55,14 @@ pub(crate) struct EndFactor<T> {
 impl<T: Real> EndFactor<T> {
     fn at(self, distance: T) -> T {
         distance.powf(self.power) * if self.has_logarithm { distance.ln() } else { T::one() }
+    }
+
+    /// The mass within `radius` of the end, where the `other` factor is taken as it is at that radius.
+    fn mass(self, other: Self, radius: T) -> T {
+        let exponent = self.power + T::one();
+        let logarithm =
+            if self.has_logarithm { radius.ln().abs() + exponent.recip() } else { T::one() };
+        radius.powf(exponent) / exponent * logarithm * other.at(radius).abs()
     }
 }
 
@@ -67,22 +105,23 @@ impl<T: Real> Substitution<T> {
         }
     }
 
-    /// Writes the integrand in t at `points`. `cancelled` keeps the largest value that a fold has met.
+    /// Writes the integrand in t at `points`.
     pub fn sample(
         &self,
         f: &mut Integrand<'_, T>,
         points: &[T],
         samples: &mut [T],
-        cancelled: &Cell<T>,
+        traces: &RefCell<Traces<T>>,
     ) -> Result<()> {
         let mut near = SmallVec::<[T; 2]>::from_elem(T::zero(), samples.len() / points.len());
-        let mut mirror = near.clone();
+        let (mut mirror, mut traces) = (near.clone(), traces.borrow_mut());
         for (index, &t) in points.iter().enumerate() {
             let x = self.x(t);
             f(&[x], &mut near)?;
             let factor = match *self {
                 Self::None => T::one(),
                 Self::Ends { low, high, factors } => {
+                    traces.note(&near);
                     let distances = if t > T::zero() {
                         Sides::new(t, high - low - t)
                     } else {
@@ -93,11 +132,8 @@ impl<T: Real> Substitution<T> {
                 Self::Pole { pole, folded, .. } => {
                     if t < folded {
                         f(&[pole - (x - pole)], &mut mirror)?;
-                        cancelled.set(
-                            cancelled
-                                .get()
-                                .larger(size(&near).smaller(size(&mirror)) * T::of(FOLDED_MASS)),
-                        );
+                        let cancelled = size(&near).smaller(size(&mirror)) * T::of(FOLDED_MASS);
+                        traces.cancelled = traces.cancelled.larger(cancelled);
                         near.iter_mut().zip(&mirror).for_each(|(near, &mirror)| *near -= mirror);
                     }
                     (x - pole).recip()
@@ -111,6 +147,19 @@ impl<T: Real> Substitution<T> {
                 .for_each(|(sample, &part)| *sample = part * factor);
         }
         Ok(())
+    }
+
+    /// What rounding x may cost. The function of t is a staircase, with a step for each number in the
+    /// range, and refinement would only find the integral of that.
+    pub fn staircase_error(&self, traces: &Traces<T>) -> T {
+        let Self::Ends { low, high, factors } = *self else { return T::zero() };
+        let (narrowness, radius) =
+            (low.abs().larger(high.abs()) / (high - low), (high - low) * T::of(0.5));
+        if narrowness < T::of(NARROW) || traces.spread.is_zero() {
+            return T::zero();
+        }
+        let mass = factors.low.mass(factors.high, radius) + factors.high.mass(factors.low, radius);
+        T::epsilon() * narrowness * traces.spread * mass
     }
 
     /// Restates the position in an error in terms of x.
