@@ -93,6 +93,9 @@ pub(super) struct Attempt<T, L> {
     pub error: T,
 }
 
+/// An attempt, and if it was a check, its difference from the earlier one.
+type Checked<T, L> = (Attempt<T, L>, Option<T>);
+
 /// Why a mesh follows the one before.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Purpose {
@@ -168,14 +171,13 @@ impl<T: Real> Course<T> {
         }
     }
 
-    /// Solves on the present mesh. If that is a check, the difference from the `earlier` solve
-    /// comes with it.
+    /// Solves on the present mesh.
     fn attempt<V: Scalar<T>, K: Task<T, V>>(
         &mut self,
         task: &K,
         operator: &Operator<'_, '_, T, V>,
         earlier: &Option<Attempt<T, K::Level>>,
-    ) -> Result<(Attempt<T, K::Level>, Option<T>)> {
+    ) -> Result<Checked<T, K::Level>> {
         let mut retries = if earlier.is_none() { RETRIES } else { 0 };
         let (mut level, assessment) = loop {
             let unknowns = self.mesh.unknowns();
