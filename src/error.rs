@@ -43,7 +43,7 @@ pub enum Error {
     TooFew { what: &'static str, needed: usize, found: usize },
 
     /// `what` takes `bytes` of memory, more than there is or than the budget allows.
-    #[error("{what} would take {:.3e} bytes, more than is available; ask for a smaller size", *bytes as f64)]
+    #[error("{what} would take {:.3e} bytes, more than is available; ask for a smaller size or a looser tolerance", *bytes as f64)]
     #[non_exhaustive]
     TooLarge { what: &'static str, bytes: u128 },
 
