@@ -1,5 +1,7 @@
 //! The errors.
 
+use std::fmt;
+
 use crate::real::Real;
 
 /// The result of a call that fails without a partial answer.
@@ -150,11 +152,19 @@ pub enum Error {
 /// assert!(matches!(failure.cause(), Error::ToleranceUnreachable { .. }));
 /// assert!((failure.best().unwrap().value - 1f64.exp_m1()).abs() < 1e-14);
 /// ```
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, PartialEq, thiserror::Error)]
 #[error("{cause}")]
 pub struct Failure<B> {
     cause: Error,
     best: Option<Box<B>>,
+}
+
+/// As derived, but compiled in this crate: `?` into a boxed error names it in nearly every program.
+impl<B: fmt::Debug> fmt::Debug for Failure<B> {
+    #[inline(never)]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Failure").field("cause", &self.cause).field("best", &self.best).finish()
+    }
 }
 
 impl<B> Failure<B> {

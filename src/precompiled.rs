@@ -41,8 +41,8 @@ fn keep<X>(instance: X) {
     std::mem::forget(std::hint::black_box(instance));
 }
 
-fn integrals<V: Value<f64>>(f: fn(f64) -> V) {
-    keep(integrate(f, 0.0, 1.0));
+fn integrals<V: Value<f64> + std::fmt::Debug>(f: fn(f64) -> V) {
+    keep(format!("{:?}", integrate(f, 0.0, 1.0)));
 }
 
 #[cfg(feature = "equations")]
@@ -53,6 +53,7 @@ fn equations<V: Scalar<f64>>(
     f: fn(f64) -> V,
 ) {
     keep(fredholm.solve().map(|u| (u.eval(0.0), u.integral(), u.weighted_integral(f))));
+    keep(format!("{:?}", fredholm.solve()));
     keep(fredholm.solve_with(rule).map(|u| (u.eval(0.0), u.eval_many([0.0]))));
     keep((
         fredholm.discretize(rule).map(|system| system.solve(f)),

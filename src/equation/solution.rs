@@ -1,5 +1,7 @@
 //! The solution of an equation, to a tolerance.
 
+use std::sync::Arc;
+
 use ndarray::Array1;
 use num_complex::Complex;
 
@@ -36,8 +38,9 @@ pub(super) type Patch<T, V> = Vec<(T, V)>;
 /// roundings of a jump, it gives the value of either side.
 #[derive(Clone)]
 pub struct Solution<T = f64, V = T> {
-    u: Polynomials<T, V>,
-    patches: Vec<Patch<T, V>>,
+    // Behind an `Arc`, the code that drops these is compiled here and not in the caller's crate.
+    u: Arc<Polynomials<T, V>>,
+    patches: Arc<Vec<Patch<T, V>>>,
     error: T,
     condition: T,
     evaluations: usize,
@@ -45,11 +48,11 @@ pub struct Solution<T = f64, V = T> {
 
 impl<T: Real, V: Scalar<T>> Solution<T, V> {
     pub(super) fn new(u: Polynomials<T, V>, error: T, condition: T, evaluations: usize) -> Self {
-        Self { u, patches: Vec::new(), error, condition, evaluations }
+        Self { u: Arc::new(u), patches: Arc::default(), error, condition, evaluations }
     }
 
     pub(super) fn with_patches(self, patches: Vec<Patch<T, V>>) -> Self {
-        Self { patches, ..self }
+        Self { patches: Arc::new(patches), ..self }
     }
 
     /// u(`x`), or NaN outside the range.
@@ -200,7 +203,7 @@ impl<T: Real> Solution<T, Complex<T>> {
             .map(|patch| patch.iter().map(|&(x, z)| (x, z.re)).collect())
             .collect();
         Solution {
-            patches,
+            patches: Arc::new(patches),
             ..Solution::new(self.u.map(|z| z.re), self.error, self.condition, self.evaluations)
         }
     }
