@@ -324,11 +324,13 @@ fn a_mode_that_the_first_mesh_cannot_hold() {
 /// Fails if `is_real_but_for_rounding` gives `false`.
 #[test]
 fn real_eigenvalues_of_a_kernel_that_is_not_symmetric() {
-    // It has the eigenvalues ±πi and 2π, and is made uneven by a similarity.
-    let kernel = |x: f64, t: f64| (1.0 + (x - t).sin()) * (0.3 * (x - t)).exp();
-    let spectrum = IntegralOperator::new(kernel, 0.0, 2.0 * PI).spectrum(3).unwrap();
-    assert_near(spectrum.values()[0].re, 2.0 * PI, 1e-7);
-    assert_eq!(spectrum.values()[0].im, 0.0);
+    // A similarity makes the Poisson kernel uneven. Its eigenvalues 2π/2ᵏ stay, all double but the first.
+    let kernel = |x: f64, t: f64| 0.75 / (1.25 - (x - t).cos()) * (0.3 * (x - t)).exp();
+    let spectrum = IntegralOperator::new(kernel, 0.0, 2.0 * PI).spectrum(21).unwrap();
+    for (k, value) in (1..).zip(spectrum.values()) {
+        assert_near(value.re, 2.0 * PI / 2f64.powi(k / 2), 1e-7);
+        assert_eq!(value.im, 0.0);
+    }
 }
 
 /// Fails if `lacking` gives `T::zero()`.
