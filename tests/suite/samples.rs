@@ -13,7 +13,7 @@ fn map(x: &[f64], f: impl Fn(f64) -> f64) -> Vec<f64> {
 fn accuracy_beats_simpson_and_the_estimate_covers_it() {
     let mut overestimates = Vec::new();
     for (kind, target) in
-        [("even", 0.0055), ("jittered", 0.0025), ("random", 0.0145), ("geometric", 0.0335)]
+        [("even", 0.0055), ("jittered", 0.0002), ("random", 0.05), ("geometric", 0.2)]
     {
         let mut logs = Vec::new();
         for (_, simpson, x) in GRIDS.iter().filter(|grid| grid.0 == kind) {
@@ -33,7 +33,7 @@ fn accuracy_beats_simpson_and_the_estimate_covers_it() {
     overestimates.sort_by(f64::total_cmp);
     let median = overestimates[overestimates.len() / 2];
     println!("median overestimate {median:.1}");
-    assert!(median < 3.15);
+    assert!(median < 3.45);
 }
 
 #[test]
@@ -66,6 +66,45 @@ fn tables_that_defeat_simpson_are_right() {
         1e-15,
     );
     assert_eq!(Samples::new([1.0, 3.0]).unwrap().integrate([2.0, 5.0]), Ok(7.0));
+}
+
+#[test]
+fn sparse_tables_are_no_worse_than_with_the_trapezoid() {
+    let area =
+        |x: &[f64], f: fn(f64) -> f64| Samples::new(x).unwrap().integrate(map(x, f)).unwrap();
+    let decades: Vec<f64> = (0..13).map(|i| 10f64.powf(f64::from(i) / 3.0)).collect();
+    assert_near(area(&decades, |x| x.powi(-2)), 0.9999, 0.32);
+    let steps = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
+    assert_near(area(&steps, f64::recip), 1000f64.ln(), 0.75);
+    let hours = [0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 24.0, 48.0, 72.0];
+    assert_near(area(&hours, |t| 10.0 * ((-0.15 * t).exp() - (-1.5 * t).exp())), 60.0, 4.0);
+    let octaves: Vec<f64> = (0..11).map(|i| 2f64.powi(i)).collect();
+    let sums = Samples::new(&octaves).unwrap().cumulative(map(&octaves, f64::recip)).unwrap();
+    assert_near(sums[9], 512f64.ln(), 0.52);
+}
+
+#[test]
+fn an_even_grid_is_the_same_however_it_is_given() {
+    for count in 2..60 {
+        let even = Samples::even(0.0, 1.0, count).unwrap();
+        let listed = Samples::new(even.sites()).unwrap();
+        assert_riemann_sum(&even.sites().to_vec(), &even);
+        assert_near(
+            even.spline(even.sites()).unwrap().eval(count as f64 - 1.5),
+            count as f64 - 1.5,
+            1e-12,
+        );
+        assert_near(largest(even.weights() - listed.weights()), 0.0, 1e-13);
+    }
+}
+
+#[track_caller]
+fn assert_riemann_sum(x: &[f64], samples: &Samples) {
+    let (mut sum, slack) = (0.0, 1e-14 * x[x.len() - 1]);
+    for (cell, weight) in x.windows(2).zip(samples.weights()) {
+        sum += weight;
+        assert!(cell[0] - slack <= sum && sum <= cell[1] + slack, "{sum} is not in {cell:?}");
+    }
 }
 
 #[test]
@@ -207,6 +246,27 @@ proptest! {
         let y = map(&x, f64::sin);
         let whole = samples.spline(&y).unwrap().integral_between(offset, offset + width).unwrap();
         assert_near(whole, samples.integrate(&y).unwrap(), 1e-13 * width);
+    }
+
+    #[test]
+    fn every_rule_is_a_riemann_sum(x in prop_oneof![rough_knots(1..60, 0.3), rough_knots(1..60, 1.0), rough_knots(1..60, 12.0)]) {
+        assert_riemann_sum(&x, &Samples::new(&x).unwrap());
+    }
+
+    /// One sample moves the spline, its slope and the running integral only as the cells around it allow.
+    #[test]
+    fn a_sample_acts_only_nearby(x in prop_oneof![rough_knots(70..90, 0.5), rough_knots(70..90, 6.0)], at in 0..70usize) {
+        let (samples, mut y) = (Samples::new(&x).unwrap(), vec![0.0; x.len()]);
+        y[at] = 1.0;
+        let (spline, sums, slopes) = (samples.spline(&y).unwrap(), samples.cumulative(&y).unwrap(), samples.derivative(&y).unwrap());
+        for (i, cell) in x.windows(2).enumerate() {
+            let height = spline.eval(cell[0].midpoint(cell[1]));
+            prop_assert!(height.abs() <= 100.0, "{height}");
+            if i.abs_diff(at) > 35 {
+                prop_assert_eq!((height, slopes[i]), (0.0, 0.0));
+                assert_near(sums[i], if i < at { 0.0 } else { samples.weights()[at] }, 1e-12 * cell[1]);
+            }
+        }
     }
 
     #[test]

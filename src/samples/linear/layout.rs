@@ -4,11 +4,14 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::estimate::Check;
-use super::fit::{Fit, averaged_basis};
+use super::fit::{Fit, Shortfall, averaged_basis};
+use super::runs::{Run, fit_runs};
+use super::shares::{add_weights, breaches, shares_of};
 use crate::error::{Error, Result};
 use crate::real::{Real, Scalar};
 use crate::rule::Lattice;
 use crate::rule::newton::Newton;
+use crate::samples::sites::Direction;
 use crate::spline::{Basis, Spline};
 use crate::sum::{sum_pairs, vectorized, weighted_sum};
 
@@ -19,8 +22,8 @@ const MODEL: usize = 40;
 pub(super) enum Layout<T> {
     /// The fit and the weights are those of a short grid of unit spacing.
     Even { range: (T, T), step: T, count: usize, fit: Fit<T>, weights: Vec<T> },
-    /// One fit for each run of two or more distinct sites, with the index at which it starts.
-    Given { sites: Vec<T>, fits: Vec<(usize, Fit<T>)>, weights: Vec<T> },
+    /// Runs meet at a site, or lie on the two sides of a jump.
+    Given { sites: Vec<T>, runs: Vec<Run<T>>, weights: Vec<T> },
 }
 
 /// The spline for a run of samples, whose argument is x in some `unit`.
@@ -31,32 +34,48 @@ pub(super) struct Piece<'a, T: Real, V> {
     pub unit: T,
 }
 
+/// What the splines of an even grid are functions of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Argument {
+    X,
+    /// The steps from its start, which no offset can blur.
+    Steps,
+}
+
 fn indices<T: Real>(count: usize) -> Vec<T> {
     (0..count).map(T::from_count).collect()
 }
 
 impl<T: Real> Layout<T> {
     pub fn even(range: (T, T), step: T, count: usize) -> Result<Self> {
-        let (fit, weights) = Fit::new(&indices::<T>(count.min(MODEL)))?;
+        let model = indices::<T>(count.min(MODEL));
+        let mut weights = vec![T::zero(); model.len()];
+        // An even grid of any length is one run.
+        let fit = fit_runs(&model, 0..model.len() - 1, &mut weights)?.swap_remove(0).fit;
         Ok(Self::Even { range, step, count, fit, weights })
     }
 
     pub fn given(sites: Vec<T>) -> Result<Self> {
-        let (mut fits, mut weights) = (Vec::new(), Vec::new());
-        for run in sites.chunk_by(|a, b| a < b) {
-            if run.len() == 1 {
-                weights.push(T::zero());
-            } else {
-                let (fit, run_weights) = Fit::new(run)?;
-                fits.push((weights.len(), fit));
-                if weights.is_empty() {
-                    weights = run_weights;
-                } else {
-                    weights.extend(run_weights);
-                }
-            }
+        let (mut runs, mut weights, mut start) = (Vec::new(), crate::memory::zeros(sites.len()), 0);
+        for stretch in sites.chunk_by(|a, b| a < b) {
+            runs.extend(fit_runs(&sites, start..start + stretch.len() - 1, &mut weights)?);
+            start += stretch.len();
         }
-        Ok(Self::Given { sites, fits, weights })
+        Ok(Self::Given { sites, runs, weights })
+    }
+
+    /// The paper's quadratic operator on the Greville `sites` of its `basis`.
+    pub fn cell_centered(basis: Basis<T>, sites: Vec<T>) -> Self {
+        let mut fit = Fit::quadratic(basis, &sites);
+        let mut shares = shares_of(&fit, &sites);
+        // Only the rounding of the centres can cause either. Schoenberg's operator is always sound.
+        if fit.failures().chain(breaches(&shares, &sites)).next().is_some() {
+            fit = Fit::plain(fit.basis);
+            shares = shares_of(&fit, &sites);
+        }
+        let mut weights = vec![T::zero(); sites.len()];
+        add_weights(&shares, &sites, &mut weights);
+        Self::Given { sites, runs: vec![Run { start: 0, fit }], weights }
     }
 
     pub fn count(&self) -> usize {
@@ -101,8 +120,9 @@ impl<T: Real> Layout<T> {
         }
     }
 
-    /// Σ wᵢ yᵢ, for values in the order of the sites or, if `reversed`, in the opposite order.
-    pub fn sum<V: Scalar<T>>(&self, values: &[V], reversed: bool) -> V {
+    /// Σ wᵢ yᵢ, for values in the order that was given.
+    pub fn sum<V: Scalar<T>>(&self, values: &[V], direction: Direction) -> V {
+        let reversed = direction == Direction::Falling;
         vectorized(
             #[inline(always)]
             || match self {
@@ -124,19 +144,18 @@ impl<T: Real> Layout<T> {
         )
     }
 
-    /// The splines through `values`. With `in_steps`, an even grid counts x in steps from its
-    /// start, which no offset can blur.
+    /// The splines through `values`, one for each run.
     pub fn pieces<V: Scalar<T>>(
         &self,
         values: &[V],
-        in_steps: bool,
+        argument: Argument,
     ) -> Result<Vec<Piece<'_, T, V>>> {
         let spline = |basis: &Basis<T>, coefficients: Vec<V>| {
             Spline::from_computed(basis, coefficients, &[])
         };
         match self {
             Self::Even { step, count, fit, .. } => {
-                let (sites, unit) = if in_steps {
+                let (sites, unit) = if argument == Argument::Steps {
                     (indices(*count).into(), *step)
                 } else {
                     (self.sites(), T::one())
@@ -153,9 +172,9 @@ impl<T: Real> Layout<T> {
                     unit,
                 }])
             }
-            Self::Given { sites, fits, .. } => fits
+            Self::Given { sites, runs, .. } => runs
                 .iter()
-                .map(|&(start, ref fit)| {
+                .map(|&Run { start, ref fit }| {
                     let samples = start..start + fit.len();
                     let spline = spline(
                         &fit.basis,
@@ -176,31 +195,34 @@ impl<T: Real> Layout<T> {
     pub fn error<V: Scalar<T>>(&self, values: &[V], total: V) -> T {
         let check = match self {
             Self::Even { step, .. } => Check::of_even_run(*step, values),
-            Self::Given { sites, fits, .. } => {
-                let newton = Newton::new();
-                let of_run = |(start, fit): &(usize, Fit<T>)| {
-                    Check::of_run(
+            Self::Given { sites, .. } => {
+                let (newton, mut check, mut start) = (Newton::new(), Check::new(), 0);
+                for stretch in sites.chunk_by(|a, b| a < b) {
+                    check = check.join(Check::of_run(
                         &newton,
-                        &sites[*start..][..fit.len()],
-                        &values[*start..][..fit.len()],
-                    )
-                };
-                fits.iter().map(of_run).fold(Check::new(), Check::join)
+                        stretch,
+                        &values[start..][..stretch.len()],
+                    ));
+                    start += stretch.len();
+                }
+                check
             }
         };
         check.error(total)
     }
 
     /// As [`Fit::shortfalls`], in order along the sites.
-    pub fn shortfalls(&self, aim: usize) -> Vec<(T, T, usize)> {
+    pub fn shortfalls(&self, aim: usize) -> Vec<Shortfall<T>> {
         match *self {
             Self::Even { range, count, ref fit, .. } => {
                 let x =
                     |index: T| range.0 + (range.1 - range.0) * (index / T::from_count(count - 1));
-                fit.shortfalls(aim).map(|(from, to, exact_to)| (x(from), x(to), exact_to)).collect()
+                fit.shortfalls(aim)
+                    .map(|part| Shortfall { from: x(part.from), to: x(part.to), ..part })
+                    .collect()
             }
-            Self::Given { ref fits, .. } => {
-                fits.iter().flat_map(|(_, fit)| fit.shortfalls(aim)).collect()
+            Self::Given { ref runs, .. } => {
+                runs.iter().flat_map(|run| run.fit.shortfalls(aim)).collect()
             }
         }
     }

@@ -5,23 +5,32 @@ use std::borrow::Cow;
 use ndarray::{Array, Array1, ArrayBase, Axis, Data, RemoveAxis, Zip};
 
 use super::PiecewiseSpline;
-use super::fit::Fit;
-use super::layout::Layout;
+use super::fit::Shortfall;
+use super::layout::{Argument, Layout, Piece};
 use crate::error::{Error, Result, require, require_at_least, require_length};
 use crate::input::{Sequence, finite_sum, require_finite};
 use crate::memory::require_memory;
 use crate::real::{Order, Real, Scalar};
 use crate::rule::Rule;
+use crate::samples::sites::{Direction, ordered_range};
 use crate::spline::{Basis, Partition, even_step};
 use crate::sum::Accumulator;
 
 /// Numbers for each site that an uneven grid's functionals, knots and weights take.
 const WORDS_PER_SITE: usize = 20;
+/// The full exactness of the rule on any sites, and of the paper's on cell centres.
+const FULL_EXACTNESS: usize = 5;
+const CENTERED_EXACTNESS: usize = 2;
+/// Further than this many widths from the origin, sites that are even to their own rounding are not
+/// even to the result's.
+const FARTHEST_EVEN: f64 = 4.0;
 
-/// The sites of measured data, with a quadrature rule for them that has no negative weight.
+/// The sites of measured data, with a quadrature rule for them that is a Riemann sum.
 ///
 /// The rule is always exact for straight lines, and has order 6 or more where the grid allows.
-/// Build it once, and apply it to any number of real or complex columns.
+/// Monotone data gives a value between its lower and its upper sum. Build it once, and apply it to
+/// any number of real or complex columns. On a sparse table, [`Interpolant`](crate::Interpolant) does
+/// far better.
 ///
 /// ```
 /// use quasiquad::Samples;
@@ -34,7 +43,7 @@ const WORDS_PER_SITE: usize = 20;
 #[derive(Clone, Debug)]
 pub struct Samples<T = f64> {
     layout: Layout<T>,
-    falling: bool,
+    direction: Direction,
     lowered: Vec<LoweredOrder<T>>,
 }
 
@@ -71,31 +80,19 @@ impl<T: Real> Samples<T> {
     /// The sites must be at least two, finite, sorted, and not all equal.
     pub fn new(sites: impl Sequence<T>) -> Result<Self> {
         let sites = sites.to_values();
-        require_at_least("sites", 2, sites.len())?;
-        require_finite("sites", &sites)?;
-        let falling = sites.iter().find(|&&x| x != sites[0]).is_some_and(|&x| x < sites[0]);
-        if let Some(i) =
-            sites.windows(2).position(|x| if falling { x[1] > x[0] } else { x[1] < x[0] })
-        {
-            return Err(Error::OutOfOrder {
-                what: "sites",
-                index: i + 1,
-                expected: "all rising or all falling",
-            });
-        }
-        let (a, b) = ordered_range(sites[0], sites[sites.len() - 1])?;
-        let mut sites = sites.into_owned();
-        if falling {
-            sites.reverse();
-        }
-        // Far from the origin, sites that are even to their own rounding are not even to the result's.
-        let layout =
-            match even_step(&sites).filter(|_| a.abs().larger(b.abs()) <= T::of(4.0) * (b - a)) {
-                Some(step) => Layout::even((a, b), step, sites.len())?,
-                None => require_memory::<T>("the weights", sites.len(), WORDS_PER_SITE)
-                    .and_then(|()| Layout::given(sites))?,
-            };
-        Ok(Self::from_layout(layout, falling, 5))
+        let direction = Direction::of(&sites)?;
+        let sites = direction.turned(sites.into_owned());
+        let (a, b) = (sites[0], sites[sites.len() - 1]);
+        let layout = match even_step(&sites) {
+            Some(step) if a.abs().larger(b.abs()) <= T::of(FARTHEST_EVEN) * (b - a) => {
+                Layout::even((a, b), step, sites.len())?
+            }
+            _ => {
+                require_memory::<T>("the weights", sites.len(), WORDS_PER_SITE)?;
+                Layout::given(sites)?
+            }
+        };
+        Ok(Self::from_layout(layout, direction, FULL_EXACTNESS))
     }
 
     /// The grid of `count` sites `start + i·spacing`. It takes no time or memory to build.
@@ -111,8 +108,9 @@ impl<T: Real> Samples<T> {
             "finite and not zero",
         )?;
         require_memory::<T>("a column of the table", count, 1)?;
+        let direction = if spacing < T::zero() { Direction::Falling } else { Direction::Rising };
         let range = ordered_range(start, start + spacing * T::from_count(count - 1))?;
-        Ok(Self::from_layout(Layout::even(range, spacing.abs(), count)?, spacing < T::zero(), 5))
+        Ok(Self::from_layout(Layout::even(range, spacing.abs(), count)?, direction, FULL_EXACTNESS))
     }
 
     /// The grid for data at the centres of the `cells` and at the two ends of their range: n + 2
@@ -127,21 +125,24 @@ impl<T: Real> Samples<T> {
         if sites.windows(2).any(|x| x[1] <= x[0]) {
             return Err(Error::Unrepresentable { what: "the centres of cells this narrow" });
         }
-        let (fit, weights) = Fit::quadratic(basis, &sites);
-        Ok(Self::from_layout(Layout::Given { sites, fits: vec![(0, fit)], weights }, false, 2))
+        Ok(Self::from_layout(
+            Layout::cell_centered(basis, sites),
+            Direction::Rising,
+            CENTERED_EXACTNESS,
+        ))
     }
 
-    fn from_layout(layout: Layout<T>, falling: bool, full_exactness: usize) -> Self {
+    fn from_layout(layout: Layout<T>, direction: Direction, full_exactness: usize) -> Self {
         let mut lowered: Vec<LoweredOrder<T>> = Vec::new();
-        for (from, to, exact_to) in layout.shortfalls(full_exactness) {
+        for Shortfall { from, to, exact_to } in layout.shortfalls(full_exactness) {
             match lowered.last_mut() {
-                Some(last) if from < last.to => {
+                Some(last) if from <= last.to => {
                     (last.to, last.order) = (to, last.order.min(exact_to + 1))
                 }
                 _ => lowered.push(LoweredOrder { from, to, order: exact_to + 1 }),
             }
         }
-        Self { layout, falling, lowered }
+        Self { layout, direction, lowered }
     }
 
     /// The sites, in the order given.
@@ -177,7 +178,11 @@ impl<T: Real> Samples<T> {
     pub fn integrate<V: Scalar<T>>(&self, values: impl Sequence<V>) -> Result<V> {
         let values = values.to_values();
         require_length("values", self.layout.count(), values.len())?;
-        finite_sum(self.signed(self.layout.sum(&values, self.falling)), "values", &values)
+        finite_sum(
+            self.direction.signed(self.layout.sum(&values, self.direction)),
+            "values",
+            &values,
+        )
     }
 
     /// The integral with an estimate of its error, which costs much more than the integral.
@@ -190,7 +195,8 @@ impl<T: Real> Samples<T> {
     ) -> Result<TableIntegral<T, V>> {
         let values = values.to_values();
         let value = self.integrate(&*values)?;
-        let error = self.layout.error(&self.in_rising_order(&values)?, self.signed(value));
+        let error =
+            self.layout.error(&self.in_rising_order(&values)?, self.direction.signed(value));
         Ok(TableIntegral {
             value,
             error: finite_sum(error, "values", &[])?,
@@ -217,7 +223,7 @@ impl<T: Real> Samples<T> {
         require_length("values along the axis", self.layout.count(), values.len_of(axis))?;
         let totals = if values.stride_of(axis) == 1 {
             Zip::from(values.lanes(axis))
-                .map_collect(|lane| self.layout.sum(&lane.to_values(), self.falling))
+                .map_collect(|lane| self.layout.sum(&lane.to_values(), self.direction))
         } else {
             let mut totals =
                 Array::from_elem(values.raw_dim().remove_axis(axis), Accumulator::new());
@@ -231,7 +237,7 @@ impl<T: Real> Samples<T> {
         {
             finite_sum(total, "values along the axis", &lane.to_values())?;
         }
-        Ok(totals.mapv_into(|total| self.signed(total)))
+        Ok(totals.mapv_into(|total| self.direction.signed(total)))
     }
 
     /// The standard deviation of the integral, if the values have independent errors with these
@@ -259,7 +265,7 @@ impl<T: Real> Samples<T> {
         let values = values.to_values();
         let total = self.integrate(&*values)?;
         let (mut sums, mut before) = (Vec::with_capacity(values.len()), Accumulator::new());
-        for piece in self.layout.pieces(&self.in_rising_order(&values)?, true)? {
+        for piece in self.layout.pieces(&self.in_rising_order(&values)?, Argument::Steps)? {
             sums.resize(piece.samples.start, before.total());
             let partial = piece.spline.antiderivative().eval_many(&*piece.sites)?;
             sums.extend(partial.iter().map(|&sum| before.total() + sum * piece.unit));
@@ -281,16 +287,15 @@ impl<T: Real> Samples<T> {
     /// As for [`integrate`](Self::integrate), and every sample needs a neighbour at another site.
     pub fn derivative<V: Scalar<T>>(&self, values: impl Sequence<V>) -> Result<Array1<V>> {
         let values = values.to_values();
-        let mut slopes = Vec::with_capacity(values.len());
-        for piece in self.layout.pieces(&self.in_rising_order(&values)?, true)? {
-            slopes.extend(
-                piece
-                    .spline
-                    .derivative()
-                    .eval_many(&*piece.sites)?
-                    .iter()
-                    .map(|&slope| slope / piece.unit),
-            );
+        let (mut slopes, mut reached) = (Vec::<V>::with_capacity(values.len()), 0);
+        let mut before = T::zero();
+        for piece in self.layout.pieces(&self.in_rising_order(&values)?, Argument::Steps)? {
+            let (mut own, x) = (slopes_on(&piece)?, &piece.sites);
+            if let Some(below) = slopes.pop_if(|_| piece.samples.start < reached) {
+                own[0] = at_corner(&[before, x[0], x[1]], below, own[0]);
+            }
+            slopes.extend(own);
+            (reached, before) = (piece.samples.end, x[x.len() - 2]);
         }
         require_at_least("samples with a neighbour at another site", values.len(), slopes.len())?;
         require_finite("", &slopes)
@@ -304,47 +309,54 @@ impl<T: Real> Samples<T> {
     /// # Errors
     /// As for [`integrate`](Self::integrate).
     pub fn spline<V: Scalar<T>>(&self, values: impl Sequence<V>) -> Result<PiecewiseSpline<T, V>> {
-        let pieces = self.layout.pieces(&self.in_rising_order(&values.to_values())?, false)?;
-        Ok(PiecewiseSpline::new(
-            pieces.into_iter().map(|piece| piece.spline).collect(),
-            self.layout.range(),
-        ))
+        let pieces =
+            self.layout.pieces(&self.in_rising_order(&values.to_values())?, Argument::X)?;
+        let mut stretches: Vec<Vec<_>> = Vec::new();
+        let mut reached = 0;
+        for piece in pieces {
+            match stretches.last_mut() {
+                Some(stretch) if piece.samples.start < reached => stretch.push(piece.spline),
+                _ => stretches.push(vec![piece.spline]),
+            }
+            reached = piece.samples.end;
+        }
+        Ok(PiecewiseSpline::new(stretches, self.layout.range()))
     }
 
     fn rising_weights(&self) -> Vec<T> {
         (0..self.layout.count()).map(|i| self.layout.weight(i)).collect()
     }
 
-    fn signed<V: Scalar<T>>(&self, value: V) -> V {
-        if self.falling { -value } else { value }
-    }
-
     fn in_rising_order<'v, V: Scalar<T>>(&self, values: &'v [V]) -> Result<Cow<'v, [V]>> {
         require_length("values", self.layout.count(), values.len())?;
         require_finite("values", values)?;
-        Ok(if self.falling {
+        Ok(if self.direction == Direction::Falling {
             values.iter().rev().copied().collect()
         } else {
             Cow::Borrowed(values)
         })
     }
 
-    fn in_given_order<V>(&self, mut rising: Vec<V>) -> Array1<V> {
-        if self.falling {
-            rising.reverse();
-        }
-        rising.into()
+    fn in_given_order<V>(&self, rising: Vec<V>) -> Array1<V> {
+        self.direction.turned(rising).into()
     }
 }
 
-fn ordered_range<T: Real>(first: T, last: T) -> Result<(T, T)> {
-    let width = (last - first).abs();
-    if (width * T::of(1024.0)).is_finite() && width >= T::min_positive_value() / T::epsilon() {
-        return Ok((first.smaller(last), first.larger(last)));
+/// The slope of one piece at each of its sites. At a corner it is that of the parabola through the
+/// three samples there.
+fn slopes_on<T: Real, V: Scalar<T>>(piece: &Piece<'_, T, V>) -> Result<Vec<V>> {
+    let derivative = piece.spline.derivative();
+    let mut slopes: Vec<V> =
+        derivative.eval_many(&*piece.sites)?.iter().map(|&slope| slope / piece.unit).collect();
+    if derivative.basis().degree() == 0 {
+        for (i, x) in piece.sites.windows(3).enumerate().rev() {
+            slopes[i + 1] = at_corner(x, slopes[i], slopes[i + 1]);
+        }
     }
-    Err(Error::InvalidRange {
-        a: first.as_f64(),
-        b: last.as_f64(),
-        expected: "not empty, and of a width well inside the type's limits",
-    })
+    Ok(slopes)
+}
+
+/// The slope at the middle one of three `sites`, from those `below` and `above` it.
+fn at_corner<T: Real, V: Scalar<T>>(sites: &[T], below: V, above: V) -> V {
+    below + (above - below) * ((sites[1] - sites[0]) / (sites[2] - sites[0]))
 }

@@ -6,9 +6,9 @@
 
 use rayon::prelude::*;
 
-use super::fit::THREADED_SITES;
 use crate::real::{Order, Real, Scalar};
 use crate::rule::newton::{CellTerms, MAX_WINDOW, Newton};
+use crate::samples::sites::THREADED_SITES;
 use crate::sum::{Accumulator, length};
 
 /// The error that a jump between two samples can cause, over the scatter that it shows.
