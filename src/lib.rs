@@ -10,7 +10,7 @@
 //! |---|---|
 //! | An integral to a tolerance | [`integrate`], [`Integrator`] |
 //! | A fixed rule, or two that bracket the answer | [`Rule`], [`bracket`], [`Comparison`] |
-//! | A measured table | [`Samples`] |
+//! | A measured table | [`Interpolant`], [`Samples`] |
 //! | Splines without a linear system | [`QuasiInterpolant`], [`Projector`], [`Spline`] |
 #![cfg_attr(
     feature = "equations",
@@ -22,7 +22,7 @@
 //!
 //! - From a call that takes a tolerance, `Ok` means that it is met. Otherwise a [`Failure`] names the
 //!   cause and holds the best attempt. A fixed rule promises no tolerance; only [`bracket`] and
-//!   [`Samples::integrate_with_error`] say how far it can be trusted.
+//!   the calls for tables say how far it can be trusted.
 //! - Bad input gives a typed [`Error`], never a panic. A size that cannot fit in memory is refused.
 //! - The limits' type sets the precision ([`Real`]), and values may be complex ([`Scalar`]).
 //! - The number of threads does not change a bit of the result.
@@ -72,7 +72,9 @@ pub use num_traits;
 pub use quasi::{BandedMatrix, Certificate, Projector, QuasiInterpolant, Stencil};
 pub use real::{Real, Scalar};
 pub use rule::{Bracket, Rule, bracket};
-pub use samples::{LoweredOrder, PiecewiseSpline, Samples, TableIntegral};
+pub use samples::{
+    Area, Interpolant, Interpolation, LoweredOrder, PiecewiseSpline, Samples, TableIntegral,
+};
 pub use spline::{Basis, Partition, Spline, Toward};
 
 /// Makes the Rust in the manual part of the tests.

@@ -16,6 +16,7 @@ use crate::quasi::QuasiInterpolant;
 use crate::real::Scalar;
 #[cfg(feature = "equations")]
 use crate::rule::Rule;
+use crate::samples::Interpolant;
 #[cfg(feature = "equations")]
 use crate::spline::Partition;
 
@@ -26,6 +27,7 @@ struct Instances;
 impl Drop for Instances {
     #[inline(never)]
     fn drop(&mut self) {
+        keep(tables as fn(_, _));
         keep(integrals::<f64> as fn(_));
         keep(integrals::<Complex64> as fn(_));
         #[cfg(feature = "equations")]
@@ -39,6 +41,13 @@ impl Drop for Instances {
 
 fn keep<X>(instance: X) {
     std::mem::forget(std::hint::black_box(instance));
+}
+
+fn tables(sites: &[f64], values: &[f64]) {
+    keep(
+        Interpolant::new(sites, values)
+            .map(|curve| (curve.integral_between(0.0, 1.0), curve.cumulative(), curve.eval(0.0))),
+    );
 }
 
 fn integrals<V: Value<f64> + std::fmt::Debug>(f: fn(f64) -> V) {

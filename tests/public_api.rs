@@ -167,3 +167,26 @@ fn the_first_calls_that_a_user_makes() -> std::result::Result<(), Boxed> {
     assert!((1.0..=2.0).contains(&norm));
     Ok(())
 }
+
+#[test]
+fn a_curve_through_a_table() -> std::result::Result<(), Boxed> {
+    use quasiquad::{Area, Interpolant, Interpolation};
+
+    let curve: Interpolant<f64> = Interpolant::new([0.0, 1.0, 2.0], vec![1.0, 2.0, 3.0])?;
+    let Area { value, error, .. } = curve.integral();
+    assert!(value == 4.0 && error < 1e-14 && curve.range() == (0.0, 2.0));
+    assert_eq!(curve.integral_between(1.0, 2.0)?.value, 2.5);
+    assert_eq!(curve.cumulative()?.to_vec(), [0.0, 1.5, 4.0]);
+    assert_eq!([curve.eval(0.5), curve.try_eval(0.5)?, curve.eval_many([0.5])?[0]], [1.5; 3]);
+    let gaps: Vec<std::ops::Range<f64>> = curve.gaps();
+    assert!(gaps.is_empty());
+    for rule in [
+        Interpolation::Auto,
+        Interpolation::Trapezoid,
+        Interpolation::LogTrapezoid,
+        Interpolation::Hold,
+    ] {
+        assert_eq!(Interpolant::with([0f32, 2.0], [3.0, 3.0], rule)?.integral().value, 6.0);
+    }
+    Ok(())
+}

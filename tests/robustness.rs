@@ -181,6 +181,16 @@ fn tables(draw: &mut Draw) -> Result<()> {
             spline.integral_between(draw.number(0.0), draw.number(0.5)),
         )
     });
+    let heights: Vec<f64> = (0..y.len().min(20)).map(|_| draw.number(0.25)).collect();
+    let interpolation =
+        draw.pick(&[Interpolation::Auto, Interpolation::LogTrapezoid, Interpolation::Hold]);
+    if let Ok(curve) =
+        Interpolant::with(&samples.sites().to_vec()[..heights.len()], &heights, interpolation)
+    {
+        assert!(curve.integral().value.is_finite() && curve.integral().error >= 0.0);
+        _ = (curve.cumulative(), curve.gaps(), curve.eval(draw.number(0.5)));
+        _ = curve.integral_between(draw.number(0.0), draw.number(0.5));
+    }
     // A subnormal value has as little as one digit.
     check(
         samples.integrate_with_error(&y)?.value.abs(),

@@ -6,7 +6,9 @@
 //! - A *cell* is the interval between two neighbouring sites.
 //! - A repeated site is a *jump*. No method looks across one.
 
+mod interpolant;
 mod linear;
 mod sites;
 
+pub use interpolant::{Area, Interpolant, Interpolation};
 pub use linear::{LoweredOrder, PiecewiseSpline, Samples, TableIntegral};

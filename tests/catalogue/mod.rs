@@ -7,3 +7,4 @@ pub mod families;
 pub mod grids;
 pub mod integrals;
 pub mod operators;
+pub mod tables;

@@ -12,6 +12,7 @@ mod comparison;
 mod convolution;
 #[cfg(feature = "equations")]
 mod fredholm;
+mod interpolant;
 mod layers;
 #[cfg(feature = "equations")]
 mod marching;

@@ -1,4 +1,4 @@
-use quasiquad::{Fredholm, IntegralOperator, LinearSolver, Nonlinear, Rule, Samples};
+use quasiquad::{Fredholm, IntegralOperator, Interpolant, LinearSolver, Nonlinear, Rule, Samples};
 
 use crate::solutions::love;
 use crate::support::uniform;
@@ -16,6 +16,8 @@ fn results() -> Vec<u64> {
         .unwrap()
         .integrate_with_error(x.iter().map(|x| (x / 99.0).sin()).collect::<Vec<_>>())
         .unwrap();
+    let curve =
+        Interpolant::new(&x, x.iter().map(|x| (x / 3.0).sin()).collect::<Vec<_>>()).unwrap();
     let operator = IntegralOperator::new(|x: f64, t: f64| (-9.0 * (x - t).abs()).exp(), -1.0, 1.0)
         .rel_tol(1e-11);
     let adaptive = love(1e-3).solve().unwrap();
@@ -41,6 +43,8 @@ fn results() -> Vec<u64> {
         operator.determinant(1.0).unwrap().value,
         table.value,
         table.error,
+        curve.integral().error,
+        curve.cumulative().unwrap()[20_000],
     ];
     values.map(f64::to_bits).to_vec()
 }
