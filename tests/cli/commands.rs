@@ -28,13 +28,18 @@ fn arguments_may_begin_with_a_minus() {
 }
 
 #[test]
-fn people_see_only_right_digits() {
-    let shown = run("integrate sqrt(x) 0 1 --rtol 1e-3").output;
-    let digits = shown.split(' ').next().unwrap();
-    assert!(
-        digits.len() < 12 && format!("{:.*}", digits.len() - 2, 2.0 / 3.0) == digits,
-        "{shown}"
-    );
+fn people_see_the_value_down_to_two_digits_of_its_error() {
+    for line in [
+        "integrate sqrt(x) 0 1 --rtol 1e-3",
+        "det --kernel exp(-abs(x-t)) --from 0 --to 1 --rtol 1e-4",
+    ] {
+        let (shown, error) = (run(line).output, answer(line)["error"].as_f64().unwrap());
+        let decimals = shown.split([' ', '.']).nth(1).unwrap().len();
+        assert!(
+            (9.95..99.5).contains(&(error * 10f64.powi(decimals as i32))) || decimals == 17,
+            "{shown}"
+        );
+    }
 }
 
 #[test]

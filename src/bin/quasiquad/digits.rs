@@ -9,36 +9,57 @@ pub fn exact(value: f64) -> String {
     }
 }
 
-/// `value`, rounded at the last place that an `error` of this size leaves right. If it leaves none,
-/// the value is shown to two digits after a tilde.
+/// The most places after the leading one that tell two `f64` apart.
+const MOST_PLACES: i32 = 16;
+
+/// The power of ten of a number's leading digit, once it is rounded to this many further `places`.
+fn exponent(value: f64, places: usize) -> i32 {
+    format!("{value:.places$e}")
+        .rsplit('e')
+        .next()
+        .and_then(|power| power.parse().ok())
+        .unwrap_or(0)
+}
+
+/// `value`, down to the two leading digits of its `error`. Without a finite error, it is shown to two
+/// digits after a tilde.
 pub fn certain(value: f64, error: f64) -> String {
-    if !value.is_finite() || value == 0.0 {
+    if !value.is_finite() || value == 0.0 || error == 0.0 {
         return exact(value);
+    } else if !error.is_finite() {
+        return format!("~{value:.1e}");
     }
-    let leading = value.abs().log10().floor();
-    let last = (2.0 * error).log10().ceil().max(leading - 15.0);
+    let leading = exponent(value, MOST_PLACES as usize);
+    let last = (exponent(error, 1) - 1).max(leading - MOST_PLACES);
     match leading - last {
-        _ if value.abs() <= error && error < 1e-3 => "0".into(),
-        decimals if decimals < 0.0 || error.is_nan() => format!("~{value:.1e}"),
-        _ if last <= 0.0 && (-4.0..15.0).contains(&leading) => {
-            format!("{value:.*}", -last as usize)
-        }
-        decimals => format!("{value:.*e}", decimals as usize),
+        ..0 => "0".into(),
+        _ if last <= 0 && (-4..15).contains(&leading) => format!("{value:.*}", -last as usize),
+        places => format!("{value:.*e}", places as usize),
+    }
+}
+
+/// The two leading digits of an error.
+pub fn error(error: f64) -> String {
+    match exponent(error, 1) {
+        power @ -3..=1 if error.is_normal() => format!("{error:.*}", (1 - power) as usize),
+        _ => format!("{error:.1e}"),
     }
 }
 
 /// The value with its error.
 pub fn with_error(value: f64, error: f64) -> String {
-    format!("{} ± {error:.1e}", certain(value, error))
+    format!("{} ± {}", certain(value, error), self::error(error))
 }
 
 #[test]
-fn only_right_digits_are_shown() {
-    assert_eq!(certain(1.23456789, 3e-5), "1.2346");
-    assert_eq!(certain(1.23456789, 6e-5), "1.235");
-    assert_eq!(certain(123456.789, 400.0), "1.23e5");
-    assert_eq!(certain(-1.23456e-20, 1e-24), "-1.235e-20");
+fn a_value_is_shown_down_to_the_two_leading_digits_of_its_error() {
+    assert_eq!(with_error(23.55, 0.057), "23.550 ± 0.057");
+    assert_eq!(with_error(1.23456789, 3e-5), "1.234568 ± 3.0e-5");
+    assert_eq!(with_error(1.23456789, 0.0996), "1.23 ± 0.10");
+    assert_eq!(with_error(123456.789, 400.0), "1.2346e5 ± 4.0e2");
+    assert_eq!(with_error(3.2, 41.0), "3 ± 41");
+    assert_eq!(certain(-1.23456e-20, 1e-24), "-1.23456e-20");
     assert_eq!(certain(1e-17, 1e-15), "0");
     assert_eq!(certain(3.0, f64::INFINITY), "~3.0e0");
-    assert_eq!(certain(0.1, 0.0), "0.1000000000000000");
+    assert_eq!([certain(0.1, 0.0), certain(0.5, 1e-30)], ["0.1", "0.50000000000000000"]);
 }

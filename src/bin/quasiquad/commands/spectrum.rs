@@ -36,9 +36,10 @@ pub fn eigen(request: &Eigen, progress: &Ticker) -> Result<Report> {
             )
         });
         format!(
-            "\n{n:3}  {}{} ± {error:.1e}",
+            "\n{n:3}  {}{} ± {}",
             digits::certain(value.re, error),
-            imaginary.unwrap_or_default()
+            imaginary.unwrap_or_default(),
+            digits::error(error)
         )
     };
     let kind = if spectrum.is_hermitian() { "symmetric" } else { "not symmetric" };
