@@ -32,3 +32,20 @@ fn a_solve_of_32_megabytes_gives_its_answer_or_is_too_large() {
     }
     assert!(solved.is_sorted() && !solved[0] && solved[solved.len() - 3], "{solved:?}");
 }
+
+#[test]
+fn a_table_of_a_million_rows_gives_its_area_or_is_too_large() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, (0..=1_000_000).map(|i| format!("{i},0.5\n")).collect::<String>())
+        .unwrap();
+    let mut done = Vec::new();
+    for mebibytes in (40..=100).step_by(10).chain([400]) {
+        let result = run_within(mebibytes, &format!("samples {}", file.path().display()));
+        done.push(result["status"] == "ok");
+        match result["message"].as_str() {
+            None => assert_near(&result["value"], 500_000.0, 0.0),
+            Some(message) => assert!(message.contains("more than is available"), "{message}"),
+        }
+    }
+    assert!(!done[0] && done[done.len() - 1], "{done:?}");
+}

@@ -1,9 +1,13 @@
 //! The `quasiquad` command, run as a process.
 
+mod areas;
 mod commands;
+mod layouts;
 #[cfg(not(feature = "lapack"))]
 mod limits;
 mod tables;
+mod times;
+mod workbooks;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -49,6 +53,30 @@ impl Run {
         assert_eq!(self.status, status, "{}", self.errors);
         serde_json::from_str(&self.output).unwrap()
     }
+}
+
+/// The JSON of `samples` on a table.
+#[track_caller]
+fn read(options: &str, table: impl AsRef<[u8]>) -> Value {
+    run_on(&format!("samples - --json {options}"), table.as_ref()).json(0)
+}
+
+#[track_caller]
+fn assert_area(options: &str, table: impl AsRef<[u8]>, area: f64) {
+    assert_near(&read(options, table)["value"], area, 1e-12 * area.abs());
+}
+
+/// Returns the message.
+#[track_caller]
+fn assert_refused(options: &str, table: impl AsRef<[u8]>, expected: &str) -> String {
+    let run = run_on(&format!("samples - {options}"), table.as_ref());
+    assert!(run.status == 2 && run.errors.contains(expected), "{}{}", run.output, run.errors);
+    run.errors
+}
+
+#[track_caller]
+fn assert_noted(result: &Value, expected: &str) {
+    assert!(result["notes"].to_string().contains(expected), "{result}");
 }
 
 #[track_caller]

@@ -8,13 +8,15 @@ use serde_json::Value;
 use crate::args::Format;
 use crate::digits;
 use crate::outcome::Problem;
-use crate::plot::Plot;
+use crate::plot::Picture;
 
 pub enum Cells {
     /// Numbers, with the error that limits the digits that people are shown.
     Numbers(Vec<f64>, Option<f64>),
     /// The same text for people and for CSV.
     Texts(Vec<String>),
+    /// Names from the user's table, each with the row before which its run ends.
+    Names(Vec<(String, usize)>),
 }
 
 pub struct Column {
@@ -42,6 +44,7 @@ impl Column {
         match &self.cells {
             Cells::Numbers(values, _) => values.len(),
             Cells::Texts(texts) => texts.len(),
+            Cells::Names(runs) => runs.last().map_or(0, |run| run.1),
         }
     }
 
@@ -53,6 +56,10 @@ impl Column {
             }
             Cells::Numbers(values, _) => digits::exact(values[row]),
             Cells::Texts(texts) => texts[row].clone(),
+            Cells::Names(runs) => {
+                let name = &runs[runs.partition_point(|run| run.1 <= row)].0;
+                if is_for_people { name.clone() } else { plain_text_cell(name) }
+            }
         }
     }
 }
@@ -61,6 +68,8 @@ impl Column {
 pub struct Report {
     /// For JSON; without `columns`, also the one row of CSV.
     pub fields: Vec<(&'static str, Value)>,
+    /// For JSON alone.
+    pub details: Vec<(&'static str, Value)>,
     pub columns: Vec<Column>,
     /// For people, above the columns.
     pub text: String,
@@ -68,7 +77,7 @@ pub struct Report {
     pub hides_columns: bool,
     /// For standard error.
     pub notes: Vec<String>,
-    pub plot: Option<(PathBuf, Plot)>,
+    pub plot: Option<(PathBuf, Picture)>,
     pub problem: Option<Problem>,
 }
 
@@ -94,7 +103,7 @@ impl Report {
         write!(output, "{{\"status\":\"{}\"", self.status())?;
         let message =
             self.problem.as_ref().map(|problem| ("message", problem.message.as_str().into()));
-        for (key, value) in message.iter().chain(&self.fields) {
+        for (key, value) in message.iter().chain(&self.fields).chain(&self.details) {
             write!(output, ",\"{key}\":{value}")?;
         }
         for column in &self.columns {

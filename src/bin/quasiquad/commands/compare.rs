@@ -97,7 +97,7 @@ pub fn run(request: &Compare) -> Result<Report> {
             .plot
             .plot
             .clone()
-            .map(|path| (path, Plot { title, axes, curves, shows_errors: true })),
+            .map(|path| (path, Plot { title, axes, curves, shows_errors: true }.into())),
         ..Report::default()
     })
 }

@@ -68,7 +68,8 @@ pub fn run(request: &Integrate) -> Result<Report> {
                 axes: ["x", "f(x)"].map(String::from),
                 curves: vec![curve],
                 shows_errors: false,
-            },
+            }
+            .into(),
         )
     });
     Ok(report)

@@ -124,7 +124,8 @@ fn describe(request: &Solve, range: (f64, f64), at: Vec<f64>, u: &Summary<'_>) -
                 axes: ["x", "u(x)"].map(String::from),
                 curves: vec![curve],
                 shows_errors: false,
-            },
+            }
+            .into(),
         )
     });
     Report {

@@ -61,7 +61,7 @@ pub fn eigen(request: &Eigen, progress: &Ticker) -> Result<Report> {
             .plot
             .plot
             .clone()
-            .map(|path| (path, plot(&spectrum, operator.range(), &request.kernel.kernel))),
+            .map(|path| (path, plot(&spectrum, operator.range(), &request.kernel.kernel).into())),
         problem,
         ..Report::default()
     })

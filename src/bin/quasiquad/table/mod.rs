@@ -1,165 +1,189 @@
-//! Two columns of numbers, from a table as people save it.
+//! Series of numbers, from a table as people save it.
 //!
-//! Everything above the first row of numbers is a title or a header. From that row on, every line
-//! that is not blank or a comment must be a row: none is skipped.
+//! [`source`] loads the bytes, and [`workbook`] or [`encoding`] makes UTF-8 text of them. [`layout`]
+//! finds the header, the first row and the columns. [`rows`] reads those, with [`number`], [`sites`] and
+//! [`missing`]. [`series`] splits them into groups, and [`order`] checks each.
+//!
+//! Text may stand above the first row and below the last. Between them, every line that is not blank or
+//! a comment must be a row. None is left out unless the user says so, and then it is counted.
 
+mod encoding;
 mod layout;
+mod missing;
 mod number;
+mod order;
+mod rows;
+mod series;
+mod sites;
+mod source;
 mod text;
+mod time;
+mod workbook;
 
-use rayon::prelude::*;
-
-use crate::args::{Mark, Samples};
+use crate::args::Samples;
+use crate::digits;
+use crate::formula::constant;
 use crate::outcome::{Problem, Result};
 use layout::Layout;
-use number::{Evidence, Number};
-
-/// The bytes that one thread reads at a time.
-const CHUNK: usize = 4 << 20;
-
-const SUMMARIES: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "mean", "average"];
+use number::Evidence;
+use rows::{Fault, Reader, Rows};
+pub use series::Series;
+use sites::Clock;
+pub use source::require_room;
 
 pub struct Table {
-    pub names: [String; 2],
-    pub columns: [Vec<f64>; 2],
-    pub lines: Lines,
-    /// The lines of text above the header, if there are any.
-    pub skipped: usize,
+    pub x_name: String,
+    pub y_names: Vec<String>,
+    pub series: Vec<Series>,
+    /// If the sites are times: how they are measured, and the first as it is written.
+    pub clock: Option<(Clock, String)>,
+    pub notes: Vec<String>,
 }
 
-/// The line of each row, from 1: for every row that does not follow the one before, it and its line.
-#[derive(Default)]
-pub struct Lines(Vec<(usize, usize)>);
-
-impl Lines {
-    pub fn of(&self, row: usize) -> usize {
-        self.0[..self.0.partition_point(|entry| entry.0 <= row)]
-            .last()
-            .map_or(0, |entry| entry.1 + row - entry.0)
-    }
-}
-
-/// The rows in a part of the text, with lines counted from its start.
-#[derive(Default)]
-struct Part {
-    columns: [Vec<f64>; 2],
-    lines: Lines,
-    line_count: usize,
-    evidence: [Evidence; 2],
-}
-
-pub fn read(bytes: Vec<u8>, request: &Samples) -> Result<Table> {
-    let text = text::to_bytes(bytes)?;
-    let layout = Layout::find(&text, [request.x.as_deref(), request.y.as_deref()])?;
+pub fn read(request: &Samples) -> Result<Table> {
     crate::machine::prepare_threads();
-    let read_with = |marks: [Option<Mark>; 2]| -> Result<Part> {
-        let parts: Vec<_> = text::chunks(&text[layout.start..], CHUNK)
-            .into_par_iter()
-            .map(|chunk| read_part(chunk, &layout, marks))
-            .collect();
-        let mut whole = Part { line_count: layout.lines_above, ..Part::default() };
-        let count = parts.iter().flatten().map(|part| part.columns[0].len()).sum();
-        whole.columns.iter_mut().for_each(|column| column.reserve(count));
-        for part in parts {
-            let part = part.map_err(|(line, complaint)| {
-                Problem::input(format!("line {}: {complaint}", whole.line_count + line))
-            })?;
-            whole.lines.0.extend(
-                part.lines
-                    .0
-                    .iter()
-                    .map(|(row, line)| (whole.columns[0].len() + row, whole.line_count + line)),
-            );
-            for k in 0..2 {
-                whole.columns[k].extend(&part.columns[k]);
-                whole.evidence[k].absorb(part.evidence[k], whole.line_count);
-            }
-            whole.line_count += part.line_count;
-        }
-        Ok(whole)
+    let spacing = request.dx.as_deref().map(spacing).transpose()?;
+    let mut notes = Vec::new();
+    let (text, separator) = load(request, &mut notes)?;
+    let layout = Layout::find(&text, separator, request)?;
+    let first_site = sites::first(&text[layout.start..], &layout, request);
+    let (rows, clock) = read_rows(&text[layout.start..], &layout, &first_site, request)?;
+
+    notes.extend((layout.skipped > 0).then(|| {
+        format!(
+            "the rows begin on line {}; {} line(s) of text above were taken as a title",
+            layout.lines_above + 1,
+            layout.skipped
+        )
+    }));
+    let footer = rows.prose.last().filter(|prose| prose.rows_above == rows.len());
+    notes.extend(footer.map(|prose| {
+        format!(
+            "the rows end before line {}, `{}`; the text from there on was not read",
+            prose.line, prose.excerpt
+        )
+    }));
+    notes.extend((clock.is_none() && time::is_compact(&first_site)).then(|| {
+        format!(
+            "the sites were read as plain numbers; if {} is a date, give --date-order ymd",
+            text::excerpt(&first_site)
+        )
+    }));
+
+    let x_name =
+        layout.columns.x.iter().filter_map(|&k| layout.name(k)).collect::<Vec<_>>().join(",");
+    let unnamed = |k: usize| {
+        if layout.columns.y.len() > 1 { format!("column {}", k + 1) } else { "y".into() }
     };
-    let mut rows = read_with([request.decimal; 2])?;
-    if request.decimal.is_none() {
-        let [x, y] = rows.evidence;
-        let marks = [x.decide(y, layout.separator)?, y.decide(x, layout.separator)?];
-        if marks != [None; 2] {
-            rows = read_with(marks)?;
-        }
+    let y_names: Vec<String> = layout
+        .columns
+        .y
+        .iter()
+        .map(|&k| layout.name(k).map_or_else(|| unnamed(k), String::from))
+        .collect();
+    for (name, values) in y_names.iter().zip(&rows.columns[1..]) {
+        notes.extend(missing::suspects(values).into_iter().map(digits::exact).map(|value| {
+            format!("{name} has the value {value}, which was integrated; if it marks a missing one, give --missing {value}")
+        }));
     }
+    let series = series::Splitter { rows, text: &text, layout: &layout, request, spacing }
+        .split(&y_names)?;
+    let x_name = if x_name.is_empty() { "x".into() } else { x_name };
     Ok(Table {
-        names: layout.names,
-        columns: rows.columns,
-        lines: rows.lines,
-        skipped: layout.skipped,
+        x_name,
+        y_names,
+        series,
+        clock: clock.map(|clock| (clock, text::excerpt(&first_site))),
+        notes,
     })
 }
 
-fn read_part(
-    chunk: &[u8],
+impl Table {
+    /// A limit of integration: a time as the table would have it, or a number in the sites' unit.
+    pub fn site(&self, flag: &str, text: &str) -> Result<f64> {
+        let cell = text.trim().as_bytes();
+        let is_time =
+            time::is_time(cell) && (number::parse(cell, None).is_none() || time::is_compact(cell));
+        match &self.clock {
+            Some((clock, first)) if is_time => clock.read(cell).ok_or_else(|| {
+                Problem::input(format!(
+                    "{flag} {text} is not written like the table's first time, {first}"
+                ))
+            }),
+            // 2030-12-31 is a formula too.
+            None if is_time && !time::is_compact(cell) => Err(Problem::input(format!(
+                "{flag} {text} is a time, but the sites are plain numbers"
+            ))),
+            _ => constant(flag, text),
+        }
+    }
+}
+
+fn spacing(text: &str) -> Result<f64> {
+    let spacing = Some(constant("--dx", text)?).filter(|spacing| spacing.is_normal());
+    spacing
+        .ok_or_else(|| Problem::input(format!("--dx must be finite and not zero, but is {text}")))
+}
+
+/// The text, and its separator if that is known.
+fn load(request: &Samples, notes: &mut Vec<String>) -> Result<(Vec<u8>, Option<u8>)> {
+    let bytes = source::load(&request.file)?;
+    if workbook::is_workbook(&bytes) {
+        let (text, note) = workbook::to_text(&bytes, request.sheet.as_deref())?;
+        notes.extend(note);
+        return Ok((text, Some(b'\t')));
+    } else if request.sheet.is_some() {
+        return Err(Problem::input("--sheet is for .xlsx and .ods workbooks, and this is none"));
+    }
+    Ok((encoding::to_utf8(bytes, &layout::names_asked_for(request).collect::<Vec<_>>())?, None))
+}
+
+/// Reads the rows in each order of day and month that is open, and again if that settles a decimal mark.
+fn read_rows(
+    body: &[u8],
     layout: &Layout,
-    marks: [Option<Mark>; 2],
-) -> std::result::Result<Part, (usize, String)> {
-    let (mut part, mut cells, mut last_row) = (Part::default(), Vec::new(), &[][..]);
-    for line in text::lines(chunk) {
-        part.line_count += 1;
-        text::split(line, layout.separator, &mut cells);
-        if cells.is_empty() {
-            continue;
-        }
-        let complain = |complaint: String| (part.line_count, complaint);
-        if !layout.widths.contains(&cells.len())
-            && (layout.separator == b' ' || cells.len() > *layout.widths.end())
-        {
-            let hint = if layout.separator == b',' {
-                "; if a comma is a decimal mark, separate the columns with semicolons"
-            } else {
-                ""
-            };
-            return Err(complain(format!(
-                "{} cells where the table has {} columns{hint}: `{}`",
-                cells.len(),
-                layout.widths.end(),
-                text::excerpt(line)
-            )));
-        }
-        for (k, &mark) in marks.iter().enumerate() {
-            let cell = cells.get(layout.columns[k]).copied().unwrap_or_default();
-            let Some(Number { value, sign }) =
-                number::parse(cell, mark).filter(|number| number.value.is_finite())
-            else {
-                let found = if cell.is_empty() {
-                    "is empty".into()
-                } else {
-                    format!("has `{}`, which is not a finite number", text::excerpt(cell))
-                };
-                return Err(complain(format!(
-                    "column {} {found}; mend the row, or put # in front of it",
-                    layout.columns[k] + 1
+    first_site: &[u8],
+    request: &Samples,
+) -> Result<(Rows, Option<Clock>)> {
+    let missing = missing::Missing::new(request);
+    let mut reader = Reader {
+        layout,
+        missing: &missing,
+        clock: None,
+        marks: vec![request.decimal; 1 + layout.columns.y.len()],
+    };
+    let (mut found, mut furthest): (Option<(Rows, Option<Clock>)>, Option<Fault>) = (None, None);
+    for clock in sites::readings(first_site, request)? {
+        reader.clock = clock;
+        reader.require_room(body)?;
+        match (reader.read(body), &found) {
+            (Err(fault), _) => {
+                furthest = furthest.filter(|other| other.line >= fault.line).or(Some(fault))
+            }
+            (Ok(rows), None) => found = Some((rows, clock)),
+            (Ok(rows), Some((other, _)))
+                if rows.columns[0]
+                    .iter()
+                    .map(|x| x.to_bits())
+                    .eq(other.columns[0].iter().map(|x| x.to_bits())) => {}
+            (Ok(_), Some(_)) => {
+                return Err(Problem::input(format!(
+                    "day, month and year could be swapped in `{}` and the other dates; give --date-order dmy, mdy or ymd",
+                    text::excerpt(first_site)
                 )));
-            };
-            part.columns[k].push(value);
-            part.evidence[k].note(sign, part.line_count);
+            }
         }
-        let row = part.columns[0].len() - 1;
-        if part.lines.0.last().is_none_or(|last| last.1 + row - last.0 != part.line_count) {
-            part.lines.0.push((row, part.line_count));
-        }
-        last_row = line;
     }
-    // A summary under the table has numbers too.
-    text::split(last_row, layout.separator, &mut cells);
-    if cells.iter().any(|cell| {
-        SUMMARIES.iter().any(|word| {
-            cell.strip_suffix(b":").unwrap_or(cell).eq_ignore_ascii_case(word.as_bytes())
-        })
-    }) {
-        return Err((
-            part.lines.of(part.columns[0].len() - 1),
-            format!(
-                "`{}` looks like a summary, not a sample; remove it, or put # in front of it",
-                text::excerpt(last_row)
-            ),
-        ));
+    let (rows, clock) = found
+        .ok_or_else(|| furthest.map_or(Problem::input("found no row"), Fault::into_problem))?;
+    let decide = |k: usize| {
+        rows.evidence[k].decide(Evidence::of_others(&rows.evidence, k), layout.separator)
+    };
+    let open_columns = if request.decimal.is_none() { rows.evidence.len() } else { 0 };
+    (reader.clock, reader.marks) = (clock, (0..open_columns).map(decide).collect::<Result<_>>()?);
+    if reader.marks.iter().all(Option::is_none) {
+        return Ok((rows, clock));
     }
-    Ok(part)
+    drop(rows);
+    Ok((reader.read(body).map_err(Fault::into_problem)?, clock))
 }

@@ -120,8 +120,15 @@ impl Evidence {
         }
     }
 
+    /// The evidence of all `columns` but one.
+    pub fn of_others(columns: &[Self], own: usize) -> Self {
+        let mut others = Self::default();
+        (0..columns.len()).filter(|&k| k != own).for_each(|k| others.absorb(columns[k], 0));
+        others
+    }
+
     /// The mark with which the column must be read again, if its open numbers were misread. The
-    /// column's own proof counts first, then that of the `other` column.
+    /// column's own proof counts first, then that of the `other` columns.
     pub fn decide(self, other: Self, separator: u8) -> Result<Option<Mark>> {
         let doubt = |line: usize, what: &str| {
             Err(Problem::input(format!(

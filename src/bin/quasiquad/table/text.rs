@@ -1,89 +1,16 @@
-//! Encodings, lines and cells. Numbers and separators are ASCII in every legacy code page, so the
-//! text stays in bytes, and only names are decoded.
+//! Lines and cells of UTF-8 text.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-
-use crate::outcome::{Problem, Result};
-
-/// A file does not say which of these it is in. A name that was asked for may match in any of them.
-const CODE_PAGES: [&Encoding; 11] = {
-    use encoding_rs::*;
-    [
-        WINDOWS_1252,
-        WINDOWS_1250,
-        WINDOWS_1251,
-        WINDOWS_1253,
-        WINDOWS_1254,
-        MACINTOSH,
-        IBM866,
-        SHIFT_JIS,
-        GBK,
-        BIG5,
-        EUC_KR,
-    ]
-};
-
-/// The text as UTF-8, or in its own code page, without a byte-order mark.
-pub fn to_bytes(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
-    let head = &bytes[..bytes.len().min(4096)];
-    let zeros = |parity: usize| {
-        head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len()
-    };
-    let wide = |bytes: &[u8], read: fn([u8; 4]) -> u32| {
-        bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&unit| char::from_u32(read(unit)))
-            .collect::<Option<String>>()
-    };
-    let narrow = |encoding: &'static Encoding, bytes: &[u8]| {
-        encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
-    };
-    let decoded = match (head, Encoding::for_bom(head)) {
-        ([0xFF, 0xFE, 0, 0, ..], _) => wide(&bytes[4..], u32::from_le_bytes),
-        ([0, 0, 0xFE, 0xFF, ..], _) => wide(&bytes[4..], u32::from_be_bytes),
-        (_, Some((encoding, mark))) if encoding != UTF_8 => narrow(encoding, &bytes[mark..]),
-        _ if zeros(0) != zeros(1) => narrow(if zeros(0) { UTF_16BE } else { UTF_16LE }, &bytes),
-        _ if head.contains(&0) => None,
-        _ => {
-            while bytes.starts_with(b"\xEF\xBB\xBF") {
-                bytes.drain(..3);
-            }
-            // DOS ended text with this byte.
-            bytes.pop_if(|last| *last == 0x1A);
-            return Ok(bytes);
-        }
-    };
-    decoded.map(String::into_bytes).ok_or_else(|| {
-        Problem::input("this is not a text file, or it is damaged; save the table as CSV")
-    })
-}
-
-/// The possible readings of a name, the likeliest first, without control characters.
-pub fn readings(bytes: &[u8]) -> impl Iterator<Item = String> {
-    let is_utf8 = str::from_utf8(bytes).is_ok();
-    let encodings = is_utf8
-        .then_some(UTF_8)
-        .into_iter()
-        .chain(CODE_PAGES.into_iter().filter(move |_| !is_utf8));
+/// A cell as a name, without control characters.
+pub fn decode(bytes: &[u8]) -> String {
     let plain =
         |c: char| if c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { c };
-    encodings.map(move |encoding| {
-        encoding
-            .decode_without_bom_handling(bytes)
-            .0
-            .replace("\"\"", "\"")
-            .chars()
-            .map(plain)
-            .collect::<String>()
-            .trim()
-            .into()
-    })
+    let text = String::from_utf8_lossy(bytes).replace("\"\"", "\"");
+    text.chars().map(plain).collect::<String>().trim().into()
 }
 
-pub fn decode(bytes: &[u8]) -> String {
-    readings(bytes).next().unwrap_or_default()
+/// A name without regard to letter case and spacing.
+pub fn folded(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase().to_lowercase()
 }
 
 pub fn excerpt(bytes: &[u8]) -> String {
@@ -150,15 +77,26 @@ pub fn chunks(mut text: &[u8], size: usize) -> Vec<&[u8]> {
 }
 
 pub fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
-        && !is_error_value(line.trim_ascii_start())
+    matches!(
+        line.trim_ascii_start(),
+        [b'#' | b'%' | b'!', ..]
+            | [b'@', b' ' | b'\t', ..]
+            | [b'/', b'/', ..]
+            | [b'`', b'`', b'`', ..]
+    ) && !is_error_value(line.trim_ascii_start())
 }
 
 /// Spreadsheets write a failed cell as #N/A, #DIV/0! or the like. That is a bad row, not a comment.
-fn is_error_value(cell: &[u8]) -> bool {
+pub fn is_error_value(cell: &[u8]) -> bool {
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV"]
         .iter()
         .any(|value| cell.starts_with(value.as_bytes()))
+}
+
+pub fn cells(line: &[u8], separator: u8) -> Vec<&[u8]> {
+    let mut cells = Vec::new();
+    split(line, separator, &mut cells);
+    cells
 }
 
 /// Splits a line into trimmed cells without their quotes. A comment, and empty cells at the end,

@@ -1,8 +1,12 @@
 //! The command line's grammar and help.
 
+mod samples;
+
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+pub use samples::{DateOrder, Mark, Method, Samples, TimeUnit};
 
 const FORMULAS: &str = "\
 Formulas use + - * / ^ (or **), pi, e, if(a < b, then, else) with < <= > >=, and the functions
@@ -63,7 +67,7 @@ pub enum Command {
     Compare(Compare),
     /// Integrate a table of measurements
     #[command(
-        after_help = "Example:\n  quasiquad samples data.csv --x time --y speed --cumulative"
+        after_help = "Examples:\n  quasiquad samples data.csv --x time --y speed --cumulative\n  quasiquad samples data.csv --x time --y speed --method trapezoid --from 0 --to 1"
     )]
     Samples(Samples),
     /// Solve u(x) - λ ∫ k(x,t) u(t) dt = f(x)
@@ -195,34 +199,6 @@ pub struct Compare {
     /// The point at which its solutions are compared [default: the middle]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     pub at: Option<String>,
-    #[command(flatten)]
-    pub plot: PlotFile,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Mark {
-    /// 1,234.5
-    Point,
-    /// 1.234,5
-    Comma,
-}
-
-#[derive(Args)]
-pub struct Samples {
-    /// The table, or - for standard input
-    pub file: PathBuf,
-    /// The column of sites, by name or by number from 1 [default: the first]
-    #[arg(long, value_name = "COLUMN", allow_hyphen_values = true)]
-    pub x: Option<String>,
-    /// The column of values [default: the second]
-    #[arg(long, value_name = "COLUMN", allow_hyphen_values = true)]
-    pub y: Option<String>,
-    /// Give the integral up to each site
-    #[arg(long)]
-    pub cumulative: bool,
-    /// The decimal mark, for a table that leaves it open
-    #[arg(long, value_name = "MARK")]
-    pub decimal: Option<Mark>,
     #[command(flatten)]
     pub plot: PlotFile,
 }
