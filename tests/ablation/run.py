@@ -54,7 +54,7 @@ def claims() -> list[Claim]:
 
 
 def add_switches(source: Path, wanted: list[Claim]) -> None:
-    texts = {path: path.read_text() for path in source.rglob("*.rs") if "bin" not in path.parts[-4:]}
+    texts = {path: path.read_text() for path in source.rglob("*.rs") if source / "bin" not in path.parents}
     for claim in wanted:
         head = re.compile(rf"fn {claim.rule}[<(][^{{]*{{")
         places = [(path, match.end()) for path, text in texts.items() for match in head.finditer(text)]
