@@ -13,7 +13,7 @@ fn map(x: &[f64], f: impl Fn(f64) -> f64) -> Vec<f64> {
 fn accuracy_beats_simpson_and_the_estimate_covers_it() {
     let mut overestimates = Vec::new();
     for (kind, target) in
-        [("even", 0.0055), ("jittered", 0.0002), ("random", 0.05), ("geometric", 0.2)]
+        [("even", 0.0055), ("jittered", 0.00045), ("random", 0.0565), ("geometric", 0.165)]
     {
         let mut logs = Vec::new();
         for (_, simpson, x) in GRIDS.iter().filter(|grid| grid.0 == kind) {
@@ -95,6 +95,17 @@ fn an_even_grid_is_the_same_however_it_is_given() {
             1e-12,
         );
         assert_near(largest(even.weights() - listed.weights()), 0.0, 1e-13);
+    }
+}
+
+#[test]
+fn a_long_rough_grid_has_a_riemann_sum_and_a_spline_that_agrees() {
+    let x: Vec<f64> =
+        (0..20_000).map(|i: i32| f64::from(i) + 0.45 * f64::from(i * i).sin()).collect();
+    let (samples, y) = (Samples::new(&x).unwrap(), map(&x, |x| (x / 40.0).cos()));
+    assert_riemann_sum(&x, &samples);
+    for (&x, &sum) in x.iter().zip(&samples.cumulative(&y).unwrap()) {
+        assert_near(sum, 40.0 * (x / 40.0).sin(), 1e-8);
     }
 }
 

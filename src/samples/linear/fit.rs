@@ -18,6 +18,8 @@ use crate::spline::{Basis, Partition};
 /// than 5.
 pub(super) const DEGREE: usize = 6;
 const WIDTH: usize = DEGREE + 1;
+/// Room for the wider functionals of a rough grid, for each site. Growing the list would copy it.
+const SPARE_ENTRIES: usize = 3;
 /// Tuned on random and geometric grids.
 const LADDER: [Stencil; 4] = [
     Stencil { half_width: 3, exact_to: 6 },
@@ -81,19 +83,28 @@ fn inner_knots<T: Real>(
     (origin, (j + 1..j + basis.degree() + 1).map(move |i| basis.knot(i) - origin))
 }
 
-/// The sites' mean spacing around each, over one narrowest stencil.
+/// The extent of the narrowest stencil around a site.
+#[inline(always)]
 fn spacing_at<T: Real>(sites: &[T], j: usize) -> T {
     let width = WIDTH.min(sites.len());
     let first = j.saturating_sub(DEGREE / 2).min(sites.len() - width);
-    (sites[first + width - 1] - sites[first]) / T::from_count(width - 1)
+    sites[first + width - 1] - sites[first]
 }
 
 /// Whether the `functional` for site `j`, which starts at the site `first`, is local.
 ///
 /// People sample most densely where a function changes most. So a sample from where the sites are
 /// r times denser counts r² times: its error, and its distance from any polynomial, may be that large.
+#[inline(always)]
 fn is_local<T: Real>(functional: &[T], first: usize, j: usize, sites: &[T]) -> bool {
     let own = spacing_at(sites, j);
+    // Nearly always it is enough to count every sample as the worst.
+    let least =
+        (first..first + functional.len()).fold(own, |least, k| least.smaller(spacing_at(sites, k)));
+    let norm = functional.iter().fold(T::zero(), |sum, c| sum + c.abs());
+    if norm * (own / least).powi(2) <= T::of(LARGEST_AMPLIFICATION) {
+        return true;
+    }
     let weighted = |(k, c): (usize, &T)| {
         c.abs() * (own / spacing_at(sites, first + k)).larger(T::one()).powi(2)
     };
@@ -126,7 +137,7 @@ impl<T: Real> Fit<T> {
     fn with_ladder(basis: Basis<T>, ladder: &[Stencil], sites: &[T]) -> Self {
         let count = sites.len();
         let (rows, entries) =
-            (memory::with_capacity(count), memory::with_capacity(count * (WIDTH + 1)));
+            (memory::with_capacity(count), memory::with_capacity(count * (WIDTH + SPARE_ENTRIES)));
         let mut fit = Self { basis, rows, entries };
         let is_ready = if ladder[0].exact_to.min(fit.basis.degree()) == DEGREE {
             fit.fill_narrowest(sites)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::fit::{DEGREE, Fit};
-use super::shares::{add_weights, breaches, mend, shares_of};
+use super::shares::{add_weights, mend, shares_of};
 use crate::error::Result;
 use crate::real::Real;
 use crate::spline::{Basis, Partition};
@@ -77,8 +77,7 @@ fn made_sound<T: Real>(mut fit: Fit<T>, sites: &[T]) -> Result<(Fit<T>, Vec<T>),
         return Err(failures);
     }
     let mut shares = shares_of(&fit, sites);
-    mend(&mut fit, &mut shares, sites);
-    let faults: Vec<usize> = breaches(&shares, sites).collect();
+    let faults = mend(&mut fit, &mut shares, sites);
     if faults.is_empty() { Ok((fit, shares)) } else { Err(faults) }
 }
 

@@ -6,14 +6,18 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::fit::Fit;
 use crate::memory;
 use crate::real::{Order, Real, epsilons};
-use crate::sum::length;
+use crate::samples::sites::THREADED_SITES;
 
+/// No functional reaches further from its own site, even once it is mended.
+const REACH: usize = 32;
 /// The ways to mend a share, the most accurate first. Tuned on jittered and random grids.
 const MENDINGS: [Mending; 4] = [
-    Mending { helpers: 6, exact_to: 7 },
+    Mending { helpers: 4, exact_to: 6 },
     Mending { helpers: 7, exact_to: 5 },
     Mending { helpers: 14, exact_to: 5 },
     Mending { helpers: 14, exact_to: 3 },
@@ -34,30 +38,44 @@ const LARGEST_MOVE: f64 = 4.0;
 
 /// The share of each cell in the integral of a fit on these `sites`.
 pub(super) fn shares_of<T: Real>(fit: &Fit<T>, sites: &[T]) -> Vec<T> {
-    // Those of Schoenberg's operator come first. Everything is a local sum, so that no digit is lost
-    // to the distance from the start.
-    let (basis, order) = (&fit.basis, fit.basis.degree() + 1);
-    let mut shares = memory::with_capacity(sites.len() - 1);
-    shares.extend(sites[..sites.len() - 1].iter().enumerate().map(|(i, &x)| {
-        (i + 1..=i + order).fold(T::zero(), |sum, k| sum + (basis.knot(k) - x))
-            / T::from_count(order)
-    }));
-    for j in 0..fit.len() {
-        let (area, window, entries) = (basis.integral(j), fit.window(j), fit.entries(j));
-        let below = j - window.start;
-        let mut sum = T::zero();
-        for (share, &entry) in shares[window.start..j].iter_mut().zip(entries) {
-            sum += entry;
-            *share += area * sum;
-        }
-        sum = T::zero();
-        for (share, &entry) in shares[j..window.end - 1].iter_mut().zip(&entries[below + 1..]).rev()
-        {
-            sum += entry;
-            *share -= area * sum;
-        }
+    let mut shares = memory::zeros(sites.len() - 1);
+    let fill = |(block, shares): (usize, &mut [T])| {
+        write_shares(fit, sites, block * THREADED_SITES, shares)
+    };
+    if shares.len() <= THREADED_SITES {
+        fill((0, &mut shares));
+    } else {
+        crate::machine::prepare_threads();
+        shares.par_chunks_mut(THREADED_SITES).enumerate().for_each(fill);
     }
     shares
+}
+
+/// Those of the cells from `first` on. Everything is a local sum, so that no digit is lost to the
+/// distance from the start.
+fn write_shares<T: Real>(fit: &Fit<T>, sites: &[T], first: usize, shares: &mut [T]) {
+    let (basis, order) = (&fit.basis, fit.basis.degree() + 1);
+    // Those of Schoenberg's operator come first.
+    for (i, share) in (first..).zip(shares.iter_mut()) {
+        *share = (i + 1..i + order + 1).fold(T::zero(), |sum, k| sum + (basis.knot(k) - sites[i]))
+            / T::from_count(order);
+    }
+    for j in first.saturating_sub(REACH)..fit.len().min(first + shares.len() + REACH) {
+        let (area, window, entries) = (basis.integral(j), fit.window(j), fit.entries(j));
+        let mut add = |cell: usize, part: T| {
+            shares.get_mut(cell.wrapping_sub(first)).map(|share| *share += part)
+        };
+        let mut sum = T::zero();
+        for (cell, &entry) in (window.start..j).zip(entries) {
+            sum += entry;
+            add(cell, area * sum);
+        }
+        sum = T::zero();
+        for (cell, &entry) in (j..window.end - 1).zip(&entries[j - window.start + 1..]).rev() {
+            sum += entry;
+            add(cell, -area * sum);
+        }
+    }
 }
 
 /// By how much a `share` lies outside a cell of this `width`, with its sign.
@@ -66,51 +84,97 @@ fn excess<T: Real>(share: T, width: T) -> T {
     if excess.abs() <= epsilons::<T>(SHARE_ROUNDINGS) * width { T::zero() } else { excess }
 }
 
+#[inline(always)]
+fn is_sound<T: Real>(cell: usize, shares: &[T], sites: &[T]) -> bool {
+    excess(shares[cell], sites[cell + 1] - sites[cell]).is_zero()
+}
+
 /// The cells whose shares are out of range.
 pub(super) fn breaches<'s, T: Real>(
     shares: &'s [T],
     sites: &'s [T],
 ) -> impl Iterator<Item = usize> + 's {
-    (0..shares.len()).filter(|&cell| !excess(shares[cell], sites[cell + 1] - sites[cell]).is_zero())
+    (0..shares.len()).filter(|&cell| !is_sound(cell, shares, sites))
 }
 
-/// Brings into range all the `shares` that can be, and amends the `fit` to match.
-pub(super) fn mend<T: Real>(fit: &mut Fit<T>, shares: &mut [T], sites: &[T]) {
-    for cell in breaches(shares, sites).collect::<Vec<_>>() {
-        if excess(shares[cell], sites[cell + 1] - sites[cell]).is_zero() {
-            continue;
-        }
-        let mending = |&Mending { helpers, exact_to }: &Mending| {
-            let count = (2 * helpers + 1).min(shares.len());
-            let first = cell.saturating_sub(helpers).min(shares.len() - count);
-            let cells = first..first + count;
-            Some((
-                moves(&shares[cells.clone()], &sites[first..=cells.end], cell - first, exact_to)?,
-                cells,
-                exact_to,
-            ))
-        };
-        if let Some((moves, cells, exact_to)) = MENDINGS.iter().find_map(mending) {
-            shares[cells.clone()].iter_mut().zip(&moves).for_each(|(share, &by)| *share += by);
-            amend(fit, cell, cells, &moves, exact_to);
-        }
+/// A change of the shares of some cells, for the sake of one.
+struct Change<T> {
+    cell: usize,
+    cells: Range<usize>,
+    moves: Vec<T>,
+    exact_to: usize,
+}
+
+impl Mending {
+    fn of<T: Real>(&self, cell: usize, shares: &[T], sites: &[T]) -> Option<Change<T>> {
+        let count = (2 * self.helpers + 1).min(shares.len());
+        let first = cell.saturating_sub(self.helpers).min(shares.len() - count);
+        let cells = first..first + count;
+        let moves =
+            moves(&shares[cells.clone()], &sites[first..=cells.end], cell - first, self.exact_to)?;
+        Some(Change { cell, cells, moves, exact_to: self.exact_to })
     }
 }
 
-/// Adds to the spline beside `cell` the area that the `moves` add to the rule.
-fn amend<T: Real>(
-    fit: &mut Fit<T>,
-    cell: usize,
-    cells: Range<usize>,
-    moves: &[T],
-    exact_to: usize,
-) {
+/// Brings into range all the `shares` that can be, and amends the `fit` to match. Returns the cells
+/// that are still out of range.
+pub(super) fn mend<T: Real>(fit: &mut Fit<T>, shares: &mut [T], sites: &[T]) -> Vec<usize> {
+    let mut faults = Vec::new();
+    if shares.len() <= THREADED_SITES {
+        faults.extend(breaches(shares, sites));
+    } else {
+        // Each block first mends the cells whose helpers all lie within it.
+        let within = |(block, shares): (usize, &mut [T])| {
+            let sites = &sites[block * THREADED_SITES..][..=shares.len()];
+            let (inner, mut own) = (
+                REACH..shares.len().saturating_sub(REACH),
+                breaches(shares, sites).collect::<Vec<_>>(),
+            );
+            let changes: Vec<_> = own
+                .iter()
+                .filter(|cell| inner.contains(cell))
+                .filter_map(|&cell| mend_cell(cell, shares, sites))
+                .collect();
+            own.retain(|&cell| !is_sound(cell, shares, sites));
+            (changes, own)
+        };
+        let blocks: Vec<_> =
+            shares.par_chunks_mut(THREADED_SITES).enumerate().map(within).collect();
+        for (start, (changes, left)) in (0..).step_by(THREADED_SITES).zip(blocks) {
+            changes.iter().for_each(|change| amend(fit, start, change));
+            faults.extend(left.into_iter().map(|cell| start + cell));
+        }
+    }
+    for change in faults.iter().filter_map(|&cell| mend_cell(cell, shares, sites)) {
+        amend(fit, 0, &change);
+    }
+    faults.retain(|&cell| !is_sound(cell, shares, sites));
+    faults
+}
+
+/// Mends a cell, if it needs that and can be.
+fn mend_cell<T: Real>(cell: usize, shares: &mut [T], sites: &[T]) -> Option<Change<T>> {
+    if is_sound(cell, shares, sites) {
+        return None;
+    }
+    let change = MENDINGS.iter().find_map(|mending| mending.of(cell, shares, sites))?;
+    shares[change.cells.clone()]
+        .iter_mut()
+        .zip(&change.moves)
+        .for_each(|(share, &by)| *share += by);
+    Some(change)
+}
+
+/// Adds to the spline the area that a `change` adds to the rule. Its cells are counted from `start`.
+fn amend<T: Real>(fit: &mut Fit<T>, start: usize, change: &Change<T>) {
     // The end coefficients stay the samples themselves.
-    let j = cell.clamp(1, fit.len() - 2);
-    let (area, at) = (fit.basis.integral(j), |k: usize| moves.get(k).copied().unwrap_or(T::zero()));
+    let j = (start + change.cell).clamp(1, fit.len() - 2);
+    let (scale, at) = (fit.basis.integral(j).recip(), |k: usize| {
+        change.moves.get(k).copied().unwrap_or(T::zero())
+    });
     let addition: Vec<T> =
-        (0..=cells.len()).map(|k| (at(k) - at(k.wrapping_sub(1))) / area).collect();
-    fit.amend(j, cells.start, &addition, exact_to);
+        (0..=change.cells.len()).map(|k| (at(k) - at(k.wrapping_sub(1))) * scale).collect();
+    fit.amend(j, start + change.cells.start, &addition, change.exact_to);
 }
 
 /// Changes of the `shares` that bring that of `cell` into range, take none out of it, and leave the
@@ -148,15 +212,23 @@ fn moves<T: Real>(shares: &[T], sites: &[T], cell: usize, exact_to: usize) -> Op
 
 /// For each power of x from 1 to `highest`, the slope of its chord on each cell.
 fn slopes_of_powers<T: Real>(sites: &[T], highest: usize) -> Vec<Vec<T>> {
-    let slope = |x: &[T], power: usize| {
-        (0..power)
-            .fold(T::zero(), |sum, k| sum + x[0].powi(k as i32) * x[1].powi((power - 1 - k) as i32))
-    };
-    (1..=highest).map(|power| sites.windows(2).map(|x| slope(x, power)).collect()).collect()
+    let (mut slopes, mut powers) = (vec![vec![T::one(); sites.len() - 1]], sites.to_vec());
+    for power in 1..highest {
+        let higher = slopes[power - 1]
+            .iter()
+            .zip(&sites[1..])
+            .zip(&powers)
+            .map(|((&slope, &end), &start)| slope * end + start)
+            .collect();
+        slopes.push(higher);
+        powers.iter_mut().zip(sites).for_each(|(power, &x)| *power *= x);
+    }
+    slopes
 }
 
 /// The moves m with Σ mₖ·widthₖ·slopeₖ = 0 for each of the `conditions`, that are as `fixed` where
-/// that is given, and have the least Σ (mₖ/widthₖ)² elsewhere. By Gram and Schmidt, twice over.
+/// that is given, and have the least Σ (mₖ/widthₖ)² elsewhere. By Gram and Schmidt, with a
+/// second pass for the first condition, which keeps straight lines exact.
 fn least_moves<T: Real>(
     conditions: &[Vec<T>],
     widths: &[T],
@@ -164,14 +236,15 @@ fn least_moves<T: Real>(
 ) -> Option<Vec<T>> {
     let unit = widths.iter().fold(T::zero(), |max, &width| max.larger(width));
     let dot = |a: &[T], b: &[T]| a.iter().zip(b).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
-    let mut basis: Vec<(Vec<T>, T)> = Vec::new();
+    let scaled: Vec<T> = widths.iter().map(|&width| width / unit).collect();
+    let mut basis: Vec<(Vec<T>, T)> = Vec::with_capacity(conditions.len());
     for slopes in conditions {
         let cells = || {
             slopes
                 .iter()
-                .zip(widths)
+                .zip(&scaled)
                 .zip(fixed)
-                .map(|((&slope, &width), &fixed)| (slope, width / unit, fixed))
+                .map(|((&slope, &width), &fixed)| (slope, width, fixed))
         };
         let mut row: Vec<T> = cells()
             .map(
@@ -183,21 +256,22 @@ fn least_moves<T: Real>(
         let mut target = cells().fold(T::zero(), |sum, (slope, width, fixed)| {
             sum - slope * width * fixed.unwrap_or(T::zero())
         });
-        let before: T = length(&row);
-        for (earlier, its_target) in basis.iter().chain(&basis) {
+        let before = dot(&row, &row).sqrt();
+        for (earlier, its_target) in basis.iter().chain(basis.first()) {
             let overlap = dot(earlier, &row);
             row.iter_mut().zip(earlier).for_each(|(entry, &other)| *entry -= overlap * other);
             target -= overlap * *its_target;
         }
-        let after: T = length(&row);
+        let after = dot(&row, &row).sqrt();
         if after <= T::epsilon().sqrt() * before {
             return None;
         }
-        basis.push((row.into_iter().map(|entry| entry / after).collect(), target / after));
+        let scale = after.recip();
+        row.iter_mut().for_each(|entry| *entry *= scale);
+        basis.push((row, target * scale));
     }
     let free = |k: usize| {
-        basis.iter().fold(T::zero(), |sum, (row, target)| sum + row[k] * *target)
-            * (widths[k] / unit)
+        basis.iter().fold(T::zero(), |sum, (row, target)| sum + row[k] * *target) * scaled[k]
     };
     Some((0..widths.len()).map(|k| fixed[k].unwrap_or_else(|| free(k))).collect())
 }
@@ -232,7 +306,7 @@ mod tests {
         let mut fit = Fit::new(&sites).unwrap();
         let mut shares = shares_of(&fit, &sites);
         assert!(breaches(&shares, &sites).any(|cell| cell == 10));
-        mend(&mut fit, &mut shares, &sites);
+        assert_eq!(mend(&mut fit, &mut shares, &sites), []);
         assert_eq!(breaches(&shares, &sites).count(), 0);
         let (mut weights, end) = (vec![0.0; sites.len()], sites[sites.len() - 1]);
         add_weights(&shares, &sites, &mut weights);
