@@ -102,6 +102,26 @@ fn a_huge_value_nearby_does_not_blow_up_a_cell() {
     assert_near(curve.integral_between(0.0, 4.0).unwrap().value, 1.5, 0.3);
 }
 
+/// An absorption edge, whose two sides are given at sites that nearly coincide.
+#[test]
+fn a_step_between_close_sites_does_not_bend_the_cells_beside_it() {
+    for gap in [1e-2, 1e-3, 1e-6] {
+        let x = [10.0, 15.0, 20.0, 30.0, 37.44, 37.44 + gap, 40.0, 50.0, 60.0, 80.0, 100.0];
+        let area = through(&x, |x| if x > 37.44 { 5e5 } else { 1e5 } / x.powi(3)).integral();
+        let exact = 5e4 * (1e-2 - 37.44f64.powi(-2)) + 2.5e5 * (37.44f64.powi(-2) - 1e-4);
+        assert_near(area.value, exact, area.error.min(4.0 * gap));
+    }
+}
+
+#[test]
+fn a_tail_that_rounds_to_zero_stays_below_its_last_value() {
+    let x: Vec<f64> = (0..12).map(|power| 10f64.powi(power)).collect();
+    for count in 5..12 {
+        let curve = through(&x[..count], |x| (1e3 / (1.0 + (x / 19.0).powi(2))).round() / 1e3);
+        assert!(curve.integral_between(100.0, x[count - 1]).unwrap().value <= 0.035 * 900.0);
+    }
+}
+
 #[test]
 fn every_precision_integrates_a_power() {
     fn body<T: Real>() {
@@ -142,6 +162,22 @@ fn parts_of_a_long_table_add_up() {
             50.0 * ((b / 50.0).sin() - (a / 50.0).sin()),
             1e-11,
         );
+    }
+}
+
+#[test]
+fn a_long_noisy_table_has_the_error_of_its_noise() {
+    let mut random = crate::catalogue::families::Random(7);
+    let x: Vec<f64> = (0..=4000)
+        .map(|i| f64::from(i) + if i % 4000 == 0 { 0.0 } else { random.between(-0.3, 0.3) })
+        .collect();
+    for _ in 0..20 {
+        let y: Vec<f64> =
+            x.iter().map(|x| (-x / 1e3).exp() + random.between(-0.01, 0.01)).collect();
+        let (area, deviation) =
+            (Interpolant::new(&x, y).unwrap().integral(), 0.01 * (4000f64 / 3.0).sqrt());
+        assert_near(area.value, -1e3 * (-4f64).exp_m1(), area.error);
+        assert!(area.error < 8.0 * deviation, "{area:?}");
     }
 }
 

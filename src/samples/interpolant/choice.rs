@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use super::dense::Differences;
 use super::monotone::Cubic;
-use super::series::{Axes, Candidate, Series};
+use super::series::{Axes, Series};
 use super::shape::{Cell, Shape};
 use super::table::Table;
+use super::terms::Candidate;
 use crate::real::{Order, Real};
 
 /// Logarithmic axes must do this many times better than the plain ones, since of four pairs one is
@@ -19,6 +21,8 @@ const LEAST_SWING: f64 = 0.1;
 const SHARE_OF_CORRECTION: f64 = 0.13;
 /// At an inflection its terms cancel, so this share of their sizes is enough too. Tuned.
 const SHARE_OF_TRAVEL: f64 = 0.07;
+/// Samples that lie this close to a series, in shares of how they change, bear out even a wide swing.
+const SLIGHT_SCATTER: f64 = 1e-4;
 /// On an even grid the cubics' errors cancel from cell to cell, as the trapezoid's do, and a better
 /// shape among them spoils that. So a cubic spreads to the cells within this many. Tuned.
 const SPREAD: usize = 3;
@@ -26,6 +30,8 @@ const SPREAD: usize = 3;
 const SPREAD_GAIN: f64 = 10.0;
 /// Widths within this share of each other are even.
 const EVEN_SHARE: f64 = 1e-3;
+/// In fewer cells than this, the series cost little, and are tried on noisy samples too.
+const LONG: usize = 1024;
 /// A cubic looks at the scatter this many cells away.
 const NOISE_REACH: usize = 2;
 
@@ -49,7 +55,28 @@ impl<T: Real> Table<T> {
     pub fn shapes(&self, cells: Range<usize>) -> Vec<Cell<T>> {
         let near = widened(&cells, SPREAD, self.cells());
         let far = widened(&near, NOISE_REACH, self.cells());
-        let findings: Vec<Finding<T>> = far.clone().map(|cell| self.examine(cell)).collect();
+        let differences = Differences::new(self, &far);
+        let dense = |cell: usize| differences.as_ref()?.cell(self, cell);
+        let mut plain = Vec::with_capacity(near.len());
+        plain.extend(near.clone().map_while(dense));
+        if plain.len() == near.len() {
+            return cells.map(|cell| self.prescribed(cell, plain[cell - near.start])).collect();
+        }
+        let noisy = differences.as_ref().filter(|_| self.cells() >= LONG);
+        let find = |cell: usize| {
+            if let Some(best) = dense(cell) {
+                return Finding { best: Some(best), is_trusted: true, noise: self.rounding(cell) };
+            }
+            match noisy.and_then(|differences| differences.noisy_cell(self, cell)) {
+                Some(best) if self.zigzags(cell) || !self.may_follow_a_law(cell) => Finding {
+                    best: Some(best),
+                    is_trusted: false,
+                    noise: best.scatter / self.width(cell),
+                },
+                _ => self.examine(cell),
+            }
+        };
+        let findings: Vec<Finding<T>> = far.clone().map(find).collect();
         let finding = |cell: usize| &findings[cell - far.start];
         let noise = |cell: usize| {
             let around = widened(&(cell..cell + 1), NOISE_REACH - 1, self.cells());
@@ -115,7 +142,9 @@ impl<T: Real> Table<T> {
         let best = Candidate { error: best.error * growth, ..best };
         let is_trusted = area.is_finite()
             && (shape == Shape::Line
-                || (has_converged(&best, area - trapezoid) && !self.dips(cell, &best)));
+                || (has_converged(&best, area - trapezoid)
+                    && !self.dips(cell, &best)
+                    && !self.strays(cell, area, best.scatter)));
         let best = Cell {
             shape,
             area: self.with_its_sign(area),
@@ -124,6 +153,13 @@ impl<T: Real> Table<T> {
             departure: T::zero(),
         };
         Finding { best: Some(best), is_trusted, noise: scatter / self.width(cell) }
+    }
+
+    /// Whether the six samples around a cell change direction more than once.
+    #[inline(always)]
+    fn zigzags(&self, cell: usize) -> bool {
+        let rises: [bool; 5] = std::array::from_fn(|k| self.rise(cell + k - 2) > T::zero());
+        rises.windows(2).filter(|pair| pair[0] != pair[1]).count() > 1
     }
 
     /// The outermost samples of a cell and its two neighbours, on this side of any jump.
@@ -178,6 +214,25 @@ impl<T: Real> Table<T> {
         may_dip
             && Series::of_degree(self, cell, series.axes, series.degree)
                 .is_some_and(|curve| curve.least(self.sign) * width < -allowed)
+    }
+
+    /// Whether a series with this `area` leaves the range of the cell's two values without cause. Far
+    /// samples add only small terms, so it can converge to a curve that no sample bears out. It has
+    /// cause at a crest or trough that the samples show, or if their `scatter` about it is slight.
+    #[inline(always)]
+    fn strays(&self, cell: usize, area: T, scatter: T) -> bool {
+        let (width, half_rise) = (self.width(cell), self.rise(cell).abs() * T::of(0.5));
+        let bulge = area - self.trapezoid(cell);
+        let excursion = bulge.abs() - half_rise * width;
+        if excursion <= T::zero() {
+            return false;
+        }
+        let around = self.around(cell);
+        let falls = [(cell, around.start), (cell + 1, around.end - 1)]
+            .map(|(near, far)| (self.y[near] - self.y[far]) * bulge.signum());
+        let swing = half_rise.larger(falls[0].abs()).larger(falls[1].abs());
+        excursion > falls[0].smaller(falls[1]) * width
+            && scatter > T::of(SLIGHT_SCATTER) * swing * width
     }
 
     /// The cell as a cubic. Its error is its distance from the `best` series and that one's error,
@@ -286,6 +341,30 @@ mod tests {
     fn a_polynomial_may_touch_zero_but_not_cross_it_in_positive_data() {
         assert!(matches!(shape(&even(9), 3, |x| (x - 4.5).powi(2)), Shape::Polynomial { .. }));
         assert!(matches!(shape(&even(9), 3, |x| (x - 4.5).powi(2) - 0.2), Shape::Cubic(_)));
+    }
+
+    #[test]
+    fn a_series_leaves_the_values_of_its_cell_only_at_a_crest_or_without_scatter() {
+        let falling = table_of(&even(6), |x| if x < 5.0 { 9.0 - 0.1 * x } else { 0.0 });
+        assert!(
+            falling.strays(2, 8.8, 1e-3)
+                && !falling.strays(2, 8.8, 8e-4)
+                && !falling.strays(2, 8.69, 1.0)
+        );
+        let crest = table_of(&even(6), |x| 9.0 - (x - 3.5).powi(2));
+        assert!(!crest.strays(2, 10.7, 1.0) && crest.strays(2, 10.8, 1.0));
+    }
+
+    #[test]
+    fn a_step_is_narrow_and_steep_beside_both_neighbours() {
+        let is_step = |width: f64, rise: f64| {
+            table_of(
+                &[-1.0, 0.0, width, width + 1.0],
+                |x| if x > 0.0 { x - width + rise } else { x },
+            )
+            .is_step(1)
+        };
+        assert!(is_step(0.49, 2.0) && !is_step(0.51, 9.0) && !is_step(0.49, 1.9));
     }
 
     #[test]

@@ -1,9 +1,10 @@
 //! A curve through a table that follows its values.
 //!
 //! For each cell, [`series`] interpolates ever more neighbours in each of up to four pairs of axes,
-//! and notes where its terms are least. [`choice`] takes the best axes if their terms have clearly
+//! and notes where its [`terms`] are least. [`choice`] takes the best axes if their terms have clearly
 //! converged. Otherwise the cell gets the cubic of [`monotone`], which cannot overshoot. The result
-//! is a [`shape`] with an area and two measures of doubt, which [`totals`] adds up.
+//! is a [`shape`] with an area and two measures of doubt, which [`totals`] adds up. Where samples are
+//! so close that a cubic is exact, or only noise is left, [`dense`] gets there sooner.
 //!
 //! A cell's shape depends on a few neighbours only. So none is stored: each call works out the ones
 //! that it needs.
@@ -12,11 +13,14 @@
 //! - Its *scatter* is how far the samples around it are from any smooth curve, times its width.
 
 mod choice;
+mod dense;
 mod gaps;
 mod monotone;
+mod rules;
 mod series;
 mod shape;
 mod table;
+mod terms;
 mod totals;
 
 use std::ops::Range;

@@ -2,24 +2,13 @@
 
 use std::array::from_fn;
 
+use super::rules::{EXPONENT_PER_PANEL, Gauss, MOST_DEGREE};
 use super::table::Table;
-use crate::real::{Order, Real, epsilons};
-use crate::rule::legendre::gauss_legendre;
+use super::terms::{Candidate, Terms};
+use crate::real::{Order, Real};
 
-/// Higher degrees gain little on smooth data, and amplify its rounding at the table's ends.
-const MOST_DEGREE: usize = 9;
-/// This Gauss rule is exact to that degree.
-const PLAIN_NODES: usize = MOST_DEGREE.div_ceil(2);
-/// This one integrates an exponential to the rounding of an `f64`, if its exponent changes by no more
-/// than [`EXPONENT_PER_PANEL`].
-const CURVED_NODES: usize = 12;
-const EXPONENT_PER_PANEL: f64 = 8.0;
 /// Enough for an exponential that spans the whole range of an `f64`.
 const MOST_PANELS: f64 = 200.0;
-/// A series ends after this many terms in a row that are no better than its best. Tuned.
-const STALE_TERMS: usize = 3;
-/// A sample errs by this many roundings of its size, and of what rounding its site does to it.
-const SAMPLE_ROUNDINGS: f64 = 2.0;
 
 /// The axes in which a curve is a polynomial.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,49 +33,6 @@ impl Axes {
     }
 }
 
-#[derive(Clone, Debug)]
-struct Gauss<T, const N: usize> {
-    nodes: [T; N],
-    weights: [T; N],
-}
-
-impl<T: Real, const N: usize> Gauss<T, N> {
-    fn new() -> Self {
-        let (nodes, weights) = gauss_legendre::<T>(N);
-        Self { nodes: from_fn(|k| nodes[k]), weights: from_fn(|k| weights[k]) }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Rules<T> {
-    plain: Gauss<T, PLAIN_NODES>,
-    curved: Gauss<T, CURVED_NODES>,
-}
-
-impl<T: Real> Rules<T> {
-    pub fn new() -> Self {
-        Self { plain: Gauss::new(), curved: Gauss::new() }
-    }
-}
-
-/// A series, ended where two terms in a row are least. All sizes are those of areas.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate<T> {
-    pub axes: Axes,
-    pub degree: usize,
-    /// The sizes of those two terms.
-    pub error: T,
-    /// The sizes of all terms beyond the straight line.
-    pub travel: T,
-    pub scatter: T,
-    /// With a logarithm of y, the size of the straight line's area.
-    pub extent: T,
-    /// The terms with their signs. In plain axes, this is what the curve adds to the trapezoid.
-    pub correction: T,
-    /// Whether the last two terms are no more than the samples' rounding makes them.
-    pub is_exact: bool,
-}
-
 /// A polynomial in the place s, which goes from −1 to 1 on the cell. Its values are measured from the
 /// cell's first sample.
 pub(super) struct Series<'t, T> {
@@ -98,6 +44,9 @@ pub(super) struct Series<'t, T> {
     /// The outermost samples so far.
     first: usize,
     last: usize,
+    /// The places of the next sample on each side.
+    below: Option<T>,
+    above: Option<T>,
     degree: usize,
     places: [T; MOST_DEGREE + 1],
     coefficients: [T; MOST_DEGREE + 1],
@@ -132,6 +81,8 @@ impl<'t, T: Real> Series<'t, T> {
             radius: T::zero(),
             first: cell,
             last: cell + 1,
+            below: None,
+            above: None,
             degree: 1,
             places: zeros,
             coefficients: zeros,
@@ -142,6 +93,8 @@ impl<'t, T: Real> Series<'t, T> {
             return None;
         }
         series.radius = series.distance(table.x[cell + 1]) * T::of(0.5);
+        series.below = series.reach(cell.wrapping_sub(1), cell.wrapping_sub(1));
+        series.above = series.reach(cell + 2, cell + 1);
         let height = series.height(cell + 1);
         (series.places[0], series.places[1]) = (-T::one(), T::one());
         (series.differences[0], series.differences[1]) = (height, height * T::of(0.5));
@@ -153,7 +106,7 @@ impl<'t, T: Real> Series<'t, T> {
     /// The polynomial of a [`Candidate`].
     pub fn of_degree(table: &'t Table<T>, cell: usize, axes: Axes, degree: usize) -> Option<Self> {
         let mut series = Self::new(table, cell, axes)?;
-        while series.degree < degree && series.extend() {}
+        while series.degree < degree && series.extend(series.degree + 1) {}
         Some(series)
     }
 
@@ -183,39 +136,47 @@ impl<'t, T: Real> Series<'t, T> {
         if self.axes.has_log_y() { log_ratio(start, y) } else { y - start }
     }
 
-    /// Takes in one more sample, if there is one on this side of any jump. The choice weighs distance
-    /// and the balance of the two sides alike.
+    /// The place of a `sample` just outside the series, unless a jump or a step lies `across` the way.
     #[inline(always)]
-    fn extend(&mut self) -> bool {
-        let (table, cell) = (self.table, self.cell);
-        let reach = |sample: usize, across: usize| {
-            (table.open_width(across).is_some() && self.admits(sample))
-                .then(|| self.place(table.x[sample]))
-        };
-        let (below, above) = (self.first.wrapping_sub(1), self.last + 1);
-        let (sample, place) = match (reach(below, below), reach(above, self.last)) {
-            (Some(low), Some(high))
-                if -low * T::from_count(cell + 1 - self.first)
-                    < high * T::from_count(self.last - cell) =>
-            {
-                (below, low)
+    fn reach(&self, sample: usize, across: usize) -> Option<T> {
+        (self.table.open_width(across).is_some()
+            && self.admits(sample)
+            && !self.table.is_step(across))
+        .then(|| self.place(self.table.x[sample]))
+    }
+
+    /// Takes in one more sample, to reach this `degree`. The choice weighs distance and the balance of
+    /// the two sides alike.
+    #[inline(always)]
+    fn extend(&mut self, degree: usize) -> bool {
+        let cell = self.cell;
+        let goes_down = match (self.below, self.above) {
+            (Some(low), Some(high)) => {
+                -low * T::from_count(cell + 1 - self.first) < high * T::from_count(self.last - cell)
             }
-            (_, Some(high)) => (above, high),
-            (Some(low), None) => (below, low),
-            (None, None) => return false,
+            (below, _) => below.is_some(),
         };
-        (self.first, self.last) = (self.first.min(sample), self.last.max(sample));
+        let Some(place) = (if goes_down { self.below } else { self.above }) else { return false };
+        let sample = if goes_down {
+            self.first -= 1;
+            self.below = self.reach(self.first.wrapping_sub(1), self.first.wrapping_sub(1));
+            self.first
+        } else {
+            self.last += 1;
+            self.above = self.reach(self.last + 1, self.last);
+            self.last
+        };
         let mut difference = self.height(sample);
         let mut gain = if (sample + cell).is_multiple_of(2) { T::one() } else { -T::one() };
-        for k in 0..=self.degree {
-            let reciprocal = (place - self.places[self.degree - k]).recip();
+        for k in 0..degree {
+            let reciprocal = (place - self.places[degree - 1 - k]).recip();
             difference =
                 (difference - std::mem::replace(&mut self.differences[k], difference)) * reciprocal;
             gain = (gain - std::mem::replace(&mut self.gains[k], gain)) * reciprocal;
         }
-        self.degree += 1;
-        (self.places[self.degree], self.coefficients[self.degree]) = (place, difference);
-        (self.differences[self.degree], self.gains[self.degree]) = (difference, gain);
+        self.degree = degree;
+        (self.places[degree], self.coefficients[degree]) = (place, difference);
+        (self.differences[degree], self.gains[degree]) = (difference, gain);
         true
     }
 
@@ -294,13 +255,11 @@ impl<'t, T: Real> Series<'t, T> {
     #[inline(always)]
     fn rounding(&self) -> T {
         let (table, cell) = (self.table, self.cell);
-        let size = if self.axes.has_log_y() {
-            T::one()
+        if self.axes.has_log_y() {
+            table.rounding_of(cell, T::one(), self.differences[0])
         } else {
-            table.y[cell].abs().larger(table.y[cell + 1].abs())
-        };
-        let cells_from_start = (table.x[cell + 1] - table.x[0]) / table.width(cell);
-        epsilons::<T>(SAMPLE_ROUNDINGS) * (size + self.differences[0].abs() * cells_from_start)
+            table.rounding(cell)
+        }
     }
 
     /// A term's effect on the area is taken to first order, about the straight line.
@@ -311,57 +270,58 @@ impl<'t, T: Real> Series<'t, T> {
             let slope = if self.axes.has_log_y() { self.value(s) } else { T::one() };
             rule.weights[k] * self.stretch(s) * slope
         });
-        let total =
-            |products: &[T; N]| products.iter().fold(T::zero(), |sum, &product| sum + product);
-        let (extent, rounding) = (total(&products).abs(), self.rounding());
+        let extent = total(&products).abs();
         (0..N).for_each(|k| products[k] *= rule.nodes[k] + T::one());
-
-        let (mut best, mut least_scatter): (Option<Candidate<T>>, T) = (None, T::infinity());
-        let (mut travel, mut correction, mut last_term, mut last_noise) =
-            (T::zero(), T::zero(), T::zero(), T::zero());
-        while self.degree < MOST_DEGREE && self.extend() {
-            let degree = self.degree;
-            (0..N).for_each(|k| products[k] *= rule.nodes[k] - self.places[degree - 1]);
-            let term = self.coefficients[degree] * total(&products);
-            // The size of errors in the samples that would explain this term.
-            let noise = (self.coefficients[degree] / self.gains[degree]).abs();
-            if !(term + noise).is_finite() {
-                break;
-            }
-            (travel, correction) = (travel + term.abs(), correction + term);
-            let (error, is_first_pair) = (term.abs() + last_term.abs(), degree <= 3);
-            let is_exact = degree >= 3 && noise.larger(last_noise) <= rounding;
-            least_scatter = if is_first_pair {
-                noise + last_noise
-            } else {
-                least_scatter.smaller(noise + last_noise)
-            };
-            match best {
-                Some(best) if !is_first_pair && error >= best.error => {
-                    if degree >= best.degree + STALE_TERMS {
-                        break;
-                    }
-                }
-                _ => {
-                    best = Some(Candidate {
-                        axes: self.axes,
-                        degree,
-                        error,
-                        travel,
-                        scatter: T::zero(),
-                        extent,
-                        correction,
-                        is_exact,
-                    })
-                }
-            }
-            if is_exact {
-                break;
-            }
-            (last_term, last_noise) = (term, noise);
-        }
-        best.map(|best| Candidate { scatter: least_scatter * extent, ..best })
+        let zero = T::zero();
+        let mut terms = Terms {
+            products,
+            rounding: self.rounding(),
+            last_term: zero,
+            last_noise: zero,
+            least_noise: zero,
+            latest: Candidate {
+                axes: self.axes,
+                degree: 1,
+                error: zero,
+                travel: zero,
+                scatter: zero,
+                extent,
+                correction: zero,
+                is_exact: false,
+            },
+            best: None,
+        };
+        // Spelled out, so that each degree is compiled with loops of a known length.
+        let _ = self.add_term(2, rule, &mut terms)
+            && self.add_term(3, rule, &mut terms)
+            && self.add_term(4, rule, &mut terms)
+            && self.add_term(5, rule, &mut terms)
+            && self.add_term(6, rule, &mut terms)
+            && (7..=MOST_DEGREE).all(|degree| self.add_term(degree, rule, &mut terms));
+        terms.best.map(|best| Candidate { scatter: terms.least_noise * extent, ..best })
     }
+
+    /// Returns whether the next term is worth having.
+    #[inline(always)]
+    fn add_term<const N: usize>(
+        &mut self,
+        degree: usize,
+        rule: &Gauss<T, N>,
+        terms: &mut Terms<T, N>,
+    ) -> bool {
+        if !self.extend(degree) {
+            return false;
+        }
+        (0..N).for_each(|k| terms.products[k] *= rule.nodes[k] - self.places[degree - 1]);
+        let term = self.coefficients[degree] * total(&terms.products);
+        let noise = (self.coefficients[degree] / self.gains[degree]).abs();
+        (term + noise).is_finite() && terms.note(degree, term, noise)
+    }
+}
+
+#[inline(always)]
+fn total<T: Real, const N: usize>(products: &[T; N]) -> T {
+    products[1..].iter().fold(products[0], |sum, &product| sum + product)
 }
 
 #[cfg(test)]
