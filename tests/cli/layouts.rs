@@ -37,6 +37,7 @@ fn prose_in_a_comment_is_no_header() {
     for comment in ["# invented filter\n# Calibrated on Monday\n#", "# Region: A", "# run 7"] {
         assert_eq!(read("", format!("{comment}\n0 1\n2 3\n"))["y_column"], "y", "{comment}");
     }
+    assert_eq!(read("", "@TYPE xy\n@ s0 legend \"E\"\n0 1\n2 3\n")["y_column"], "E");
     assert_eq!(read("", "# made by hand\n0 1 0\n2 3 0\n")["y_column"], "y");
     assert_eq!(read("", "# made by hand\n# year flow\n#\n0 1\n2 3\n")["y_column"], "flow");
 }

@@ -25,6 +25,7 @@ fn a_date_and_its_clock_time_are_joined() {
         ("--y P", "stamp P\n2031-03-13 23:00:00 1\n2031-03-14 01:00:00 3\n"),
         ("", "3/13/2031 11:00 PM 1\n3/14/2031 1:00 AM 3\n"),
         ("--x a,b", "\"a,b\",P\n2031-03-13 23:00,1\n2031-03-14 01:00,3\n"),
+        ("--x YY,MM,DD,hh --y P", "#YY MM DD hh P\n2031 3 13 23 1\n2031 3 14 1 3\n"),
         ("--date-order ymd", "203103132300,1\n203103140100,3\n"),
     ] {
         assert_area(&format!("{options} --time-unit h"), table, 4.0);
@@ -35,6 +36,14 @@ fn a_date_and_its_clock_time_are_joined() {
         "--x Date,Time",
     );
     assert_refused("", "22:00,1\n23:00,1\n00:00,1\n", "midnight");
+}
+
+#[test]
+fn a_clock_that_may_be_misread_is_settled_by_its_header_or_noted() {
+    assert_area("", "t (mm:ss),y\n00:30,1\n59:00.5,1\n1:00:30,1\n", 3600.0);
+    assert_area("", "t (hh:mm:ss),y\n00:30,1\n01:00,1\n", 1800.0);
+    assert_noted(&read("", "23:00,1\n07:00,1\n"), "midnight");
+    assert_noted(&read("", "0830,1\n0900,1\n"), "colons");
 }
 
 #[test]

@@ -17,6 +17,7 @@ fn a_sheet_is_read_with_its_numbers_dates_and_row_numbers() {
         assert_refused("--sheet other", book, "`empty`, `line`, `hours`");
         assert_refused("", &book[..book.len() / 2], "damaged");
     }
+    assert_refused("--sheet formulas", BOOKS[0], "line 3: column 1 has `#N/A (a formula");
     assert_refused("--sheet 1", "0,1\n1,1\n", "workbooks");
 }
 

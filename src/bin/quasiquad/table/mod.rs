@@ -63,12 +63,7 @@ pub fn read(request: &Samples) -> Result<Table> {
             prose.line, prose.excerpt
         )
     }));
-    notes.extend((clock.is_none() && time::is_compact(&first_site)).then(|| {
-        format!(
-            "the sites were read as plain numbers; if {} is a date, give --date-order ymd",
-            text::excerpt(&first_site)
-        )
-    }));
+    notes.extend(sites::note(&first_site, clock, &rows.columns[0]));
 
     let x_name =
         layout.columns.x.iter().filter_map(|&k| layout.name(k)).collect::<Vec<_>>().join(",");
@@ -153,7 +148,7 @@ fn read_rows(
         marks: vec![request.decimal; 1 + layout.columns.y.len()],
     };
     let (mut found, mut furthest): (Option<(Rows, Option<Clock>)>, Option<Fault>) = (None, None);
-    for clock in sites::readings(first_site, request)? {
+    for clock in sites::readings(first_site, layout, request)? {
         reader.clock = clock;
         reader.require_room(body)?;
         match (reader.read(body), &found) {

@@ -81,6 +81,7 @@ pub fn is_comment(line: &[u8]) -> bool {
         line.trim_ascii_start(),
         [b'#' | b'%' | b'!', ..]
             | [b'@', b' ' | b'\t', ..]
+            | [b'@', b'T', b'Y', b'P', b'E', b' ', ..]
             | [b'/', b'/', ..]
             | [b'`', b'`', b'`', ..]
     ) && !is_error_value(line.trim_ascii_start())

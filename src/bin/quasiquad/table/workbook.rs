@@ -14,6 +14,8 @@ const MOST_UNPACKED: usize = 256 << 20;
 /// calamine holds all cells of an .ods file, and the strings of an .xlsx, in up to this many times
 /// the bytes of their XML.
 const MEMORY_PER_BYTE: usize = 3;
+/// A smaller number of days is a time that has run past midnight, and not a day in January 1900.
+const LEAST_DATE: f64 = 32.0;
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
@@ -50,8 +52,15 @@ pub fn to_text(bytes: &[u8], wanted: Option<&str>) -> Result<(Vec<u8>, Option<St
             Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(()),
             cells => cells.map_err(damaged)?,
         };
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            text.put(cell.get_position(), &cell.get_value().clone().into())?;
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            match cell.value.into() {
+                // Programs that write workbooks leave their formulas to the spreadsheet.
+                Data::Empty if cell.formula.is_some() => text.put(
+                    cell.pos,
+                    &Data::String("#N/A (a formula that was never calculated)".into()),
+                )?,
+                value => text.put(cell.pos, &value)?,
+            }
         }
         Ok(())
     })
@@ -158,7 +167,7 @@ fn spelled(cell: &Data) -> String {
 }
 
 fn spelled_time(time: &ExcelDateTime) -> String {
-    if time.is_duration() || time.as_f64() < 1.0 {
+    if time.is_duration() || time.as_f64() < LEAST_DATE {
         return clock(time.as_f64() * 86400.0);
     }
     let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();

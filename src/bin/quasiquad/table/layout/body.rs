@@ -84,7 +84,7 @@ fn no_row(lines: &[Line], request: &Samples) -> Problem {
             "; if there is no column of sites, give their spacing with --dx"
         }
         _ if request.skip > 0 => "; --skip may pass over too many lines",
-        _ => "",
+        _ => "; a unit, a % sign or the name of a time zone in a cell keeps it from being read",
     };
     let needed = if request.dx.is_some() {
         "a number"
@@ -140,7 +140,7 @@ pub(super) fn refuse_damaged_row(
         return Ok(());
     }
     Err(Problem::input(format!(
-        "line {0}: `{1}` is neither a whole row nor a header; mend it, or pass over it with --skip {0}",
+        "line {0}: `{1}` is neither a whole row nor a header; mend it, name what is no number with --missing, or pass over it with --skip {0}",
         line.number,
         text::excerpt(line.text)
     )))

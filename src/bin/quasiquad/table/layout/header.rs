@@ -46,7 +46,10 @@ pub(super) fn find(above: &[Line], rows: &[Line], separator: u8, request: &Sampl
             Claim::HasWantedName
         } else if is_plain && !is_ruling(line.text) {
             Claim::PlainLine
-        } else if last_words == Some(line.number) && !is_prose(&names) {
+        } else if last_words == Some(line.number)
+            && !is_prose(&names)
+            && !line.text.starts_with(b"@")
+        {
             Claim::LastComment
         } else {
             return None;
