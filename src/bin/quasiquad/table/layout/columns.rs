@@ -107,15 +107,7 @@ impl Columns {
         };
         if request.x.is_none() && request.dx.is_none() {
             let x = free(&columns).first().copied().unwrap_or(0);
-            // Names that were listed in comments need not include that of the sites.
-            if x == 0
-                && !names.is_empty()
-                && is_unnamed(x)
-                && width > 2
-                && names.iter().skip(1).all(|name| !name.is_empty())
-                && !time::is_time(cell(x))
-                && cell(x).iter().all(|&byte| byte != b'.')
-            {
+            if !names.is_empty() && is_unnamed(x) && width > 2 && !time::is_time(cell(x)) {
                 return Err(Problem::input(format!(
                     "the first column has no name, and may only count the rows; choose with --x and --y among {}",
                     listed(names)

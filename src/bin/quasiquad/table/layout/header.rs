@@ -143,7 +143,9 @@ fn split_at_gaps(mut text: &[u8]) -> Vec<&[u8]> {
 
 /// Names from a numbered list in the comments, such as `# Column 2: flux` or `@ s0 legend "flux"`.
 fn listed(above: &[Line], width: usize) -> Option<Vec<String>> {
+    // A list may leave out the sites.
     let mut names = vec![String::new(); width];
+    names[0] = "x".into();
     let entries: Vec<(String, usize, String)> =
         above.iter().filter(|line| line.cells.is_empty()).filter_map(entry).collect();
     let counts_from_zero = entries.iter().any(|(label, number, _)| *number == 0 && label != "s");
