@@ -59,20 +59,19 @@ fn the_estimate_covers_the_error_of_real_tables_and_is_not_far_above_it() {
     let covered = ratios.iter().filter(|&&ratio| ratio >= 1.0).count() as f64 / ratios.len() as f64;
     let median = ratios[ratios.len() / 2];
     println!("the estimate covers {covered:.3} of the tables; median overestimate {median:.1}");
-    assert!(covered >= 0.95 && median <= 10.0);
+    assert!(covered >= 0.965 && median < 8.5);
 }
 
 #[test]
-fn dense_smooth_tables_lose_nothing_to_the_linear_rule() {
+fn dense_smooth_tables_are_far_more_accurate_than_with_simpson() {
     for (kind, target) in
-        [("even", 0.005), ("jittered", 0.002), ("random", 0.014), ("geometric", 0.033)]
+        [("even", 3.5e-6), ("jittered", 5.5e-8), ("random", 4.5e-8), ("geometric", 2.5e-7)]
     {
         let grids = GRIDS.iter().filter(|grid| grid.0 == kind);
         let ratios = grids.flat_map(|(_, simpson, x)| {
-            let ratio = |((f, exact), simpson): ((fn(f64) -> f64, f64), &f64)| {
+            FUNCTIONS.into_iter().zip(simpson).map(|((f, exact), simpson)| {
                 largest([through(x, f).integral().value - exact, 1e-16]) / simpson
-            };
-            FUNCTIONS.into_iter().zip(simpson).map(ratio)
+            })
         });
         let mean = geometric_mean(&ratios.collect::<Vec<_>>());
         println!("{kind}: {mean:.2e} of Simpson's error");

@@ -17,7 +17,7 @@ use crate::spline::{Basis, Partition, even_step};
 use crate::sum::Accumulator;
 
 /// Numbers for each site that an uneven grid's functionals, knots and weights take.
-const WORDS_PER_SITE: usize = 20;
+const WORDS_PER_SITE: usize = 22;
 /// The full exactness of the rule on any sites, and of the paper's on cell centres.
 const FULL_EXACTNESS: usize = 5;
 const CENTERED_EXACTNESS: usize = 2;
