@@ -18,8 +18,12 @@ pub fn bench(criterion: &mut Criterion) {
             b.iter(|| built.integrate(y).unwrap());
         });
         // SplitMix64's first multiplier scatters the indices.
-        let scatter = |i: u64| (i.wrapping_mul(i).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 11) as f64 / 2f64.powi(53);
-        let noisy = LazyCell::new(|| (0..).zip(&*y).map(|(i, y)| y + 0.01 * scatter(i)).collect::<Vec<_>>());
+        let scatter = |i: u64| {
+            (i.wrapping_mul(i).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 11) as f64 / 2f64.powi(53)
+        };
+        let noisy = LazyCell::new(|| {
+            (0..).zip(&*y).map(|(i, y)| y + 0.01 * scatter(i)).collect::<Vec<_>>()
+        });
         criterion.bench_function(&format!("interpolant-smooth-{count}"), |b| {
             let (x, y) = (&*x, &*y);
             b.iter(|| Interpolant::new(x, y).unwrap().integral());
