@@ -142,7 +142,7 @@ impl<T: Real> Table<T> {
         let best = Candidate { error: best.error * growth, ..best };
         let is_trusted = area.is_finite()
             && (shape == Shape::Line
-                || (has_converged(&best, area - trapezoid)
+                || (has_settled(&best, area - trapezoid)
                     && !self.dips(cell, &best)
                     && !self.strays(cell, area, best.scatter)));
         let best = Cell {
@@ -281,7 +281,7 @@ fn changes_by<T: Real>(list: &[T], share: f64) -> bool {
 
 /// Whether a series that adds this `correction` to the trapezoid is surely better than a cubic.
 #[inline(always)]
-fn has_converged<T: Real>(series: &Candidate<T>, correction: T) -> bool {
+fn has_settled<T: Real>(series: &Candidate<T>, correction: T) -> bool {
     series.error
         <= (T::of(SHARE_OF_CORRECTION) * correction.abs())
             .larger(T::of(SHARE_OF_TRAVEL) * series.travel)
@@ -333,8 +333,8 @@ mod tests {
             correction: 0.0,
             is_exact: false,
         };
-        assert!(has_converged(&series(0.12), -1.0) && !has_converged(&series(0.14), -1.0));
-        assert!(has_converged(&series(0.06), 0.0) && !has_converged(&series(0.08), 0.0));
+        assert!(has_settled(&series(0.12), -1.0) && !has_converged(&series(0.14), -1.0));
+        assert!(has_settled(&series(0.06), 0.0) && !has_converged(&series(0.08), 0.0));
     }
 
     #[test]
