@@ -333,8 +333,8 @@ mod tests {
             correction: 0.0,
             is_exact: false,
         };
-        assert!(has_settled(&series(0.12), -1.0) && !has_converged(&series(0.14), -1.0));
-        assert!(has_settled(&series(0.06), 0.0) && !has_converged(&series(0.08), 0.0));
+        assert!(has_settled(&series(0.12), -1.0) && !has_settled(&series(0.14), -1.0));
+        assert!(has_settled(&series(0.06), 0.0) && !has_settled(&series(0.08), 0.0));
     }
 
     #[test]
