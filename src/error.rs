@@ -95,6 +95,22 @@ pub enum Error {
     #[non_exhaustive]
     Divergent { x: f64 },
 
+    /// From `x` on, a part of the integrand's formula overflows or underflows, and what lies beyond
+    /// cannot be extrapolated to the tolerance.
+    #[error(
+        "a part of the formula overflows or underflows from about x = {x:.4e} on, where the integral still needs it; write its products and powers as exp of a sum of logarithms"
+    )]
+    #[non_exhaustive]
+    Overflow { x: f64 },
+
+    /// From `x` on, the integrand's formula subtracts nearly equal numbers and has few right digits,
+    /// and what lies beyond cannot be extrapolated to the tolerance.
+    #[error(
+        "the formula loses its digits to cancellation from about x = {x:.4e} on, where the integral still needs them; use expm1, log1p, erfc or a series there, or loosen the tolerance"
+    )]
+    #[non_exhaustive]
+    Cancellation { x: f64 },
+
     /// More work would not bring `error` down to `tolerance`, because of rounding or of noise in
     /// the functions. `x` is where most of the error arises, if there is such a place.
     #[error(

@@ -156,7 +156,9 @@ impl<T: Real> Integrator<T> {
     /// `Ok` means that the tolerance is met. Otherwise the [`Failure`] has the best attempt, if any,
     /// and one of these causes:
     /// - [`Error::Divergent`];
-    /// - [`Error::NonFiniteValue`], if `f` is NaN or infinite over a stretch;
+    /// - [`Error::Overflow`] or [`Error::Cancellation`], if the formula in `f` breaks down where the
+    ///   integral still needs it;
+    /// - [`Error::NonFiniteValue`], if `f` is NaN or infinite over a stretch for another reason;
     /// - [`Error::ToleranceUnreachable`], if rounding or noise in `f` is in the way;
     /// - [`Error::BudgetExhausted`];
     /// - [`Error::InvalidArgument`], [`Error::InvalidRange`] or [`Error::OutsideRange`] for bad input.
@@ -259,7 +261,12 @@ impl<T: Real> Integrator<T> {
             .iter()
             .try_for_each(|&x| require_within(x, (a.smaller(b), a.larger(b))))?;
         let tolerance = self.tolerances.resolve()?;
-        Ok(Goal { tolerance, of_mass: T::zero(), has_floor: self.tolerances.are_default() })
+        Ok(Goal {
+            tolerance,
+            of_mass: T::zero(),
+            has_floor: self.tolerances.are_default(),
+            is_thorough: true,
+        })
     }
 
     /// The integral from the lower limit to the upper. Nothing from here on names the caller's closure.
@@ -300,6 +307,7 @@ impl<T: Real> Integrator<T> {
         let mut substituted =
             |points: &[T], samples: &mut [T]| substitution.sample(f, points, samples, &traces);
         let mut sampler = Sampler::new(&mut substituted, width, wave, aim, self.max_evaluations);
+        sampler.is_folded = matches!(substitution, Substitution::Ends { .. });
         let hidden = || {
             let traces = traces.borrow();
             Unseen { error: substitution.staircase_error(&traces), mass: traces.cancelled }

@@ -8,6 +8,7 @@
 //! | [`panel`] | 21 values on an interval | its integral, an error, and the kind of any trouble |
 //! | [`locate`] | a troubled panel, or a range that looks empty | points to cut at |
 //! | [`tail`] | a singular point, or infinity | panels that approach it, and the integral beyond them |
+//! | [`soundness`] | a sign of overflow or cancellation | a zone to stay out of, and its integral |
 //! | [`control`] | cuts and a tolerance | the sum of all pieces, refined until it can be trusted |
 //!
 //! Two faces stand on `control`: [`integrator`] for callers, and `survey` for the equation solvers.
@@ -20,6 +21,7 @@ mod integrator;
 mod locate;
 mod panel;
 mod sampling;
+mod soundness;
 #[cfg(feature = "equations")]
 mod survey;
 mod tail;

@@ -7,6 +7,7 @@ use super::control::{Driver, Goal, Unseen, search_and_retry};
 use super::locate::Search;
 use super::panel::Panel;
 use super::sampling::{Cut, Kronrod, Many, NODES, One, Sampler, Store, size};
+use super::soundness::Zone;
 use super::tail::Tail;
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar};
@@ -57,7 +58,7 @@ impl<T: Real, V: Scalar<T>> Stretch<T, V> {
     }
 
     fn on_tail<S: Store>(tail: &Tail<T, S>) -> Self {
-        let reached = tail.reached();
+        let reached = tail.reached;
         Self {
             low: reached.smaller(tail.limit),
             high: reached.larger(tail.limit),
@@ -65,6 +66,17 @@ impl<T: Real, V: Scalar<T>> Stretch<T, V> {
             value: scalar(&tail.value),
             is_delicate: size(&tail.value) > T::zero(),
             peak: reached,
+        }
+    }
+
+    fn on_zone<S: Store>(zone: &Zone<T, S>) -> Self {
+        Self {
+            low: zone.ends().low,
+            high: zone.ends().high,
+            origin: Some(zone.limit),
+            value: scalar(&zone.value),
+            is_delicate: size(&zone.value) > T::zero(),
+            peak: zone.start,
         }
     }
 }
@@ -162,7 +174,7 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
         Sampler::<T, S>::new(&mut integrand, width, None, T::epsilon(), effort.budget);
     sampler.features = effort.pinpoints.then(Vec::new);
     let tolerance = Tolerance { relative: T::zero(), absolute: effort.negligible };
-    let goal = Goal { tolerance, of_mass: effort.tolerance, has_floor: false };
+    let goal = Goal { tolerance, of_mass: effort.tolerance, has_floor: false, is_thorough: false };
 
     let attempt = |sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]| {
         let mut driver = Driver::new(sampler, cuts)?;
@@ -178,18 +190,29 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
         (driver, outcome) = retried;
     }
 
-    let (panels, tails) = (&driver.pieces.panels, &driver.pieces.tails);
+    let (panels, tails, zones) =
+        (&driver.pieces.panels, &driver.pieces.tails, &driver.pieces.zones);
     let errors = panels.iter().map(error_at_high_order).chain(tails.iter().map(|tail| tail.error));
+    let error = errors
+        .chain(zones.iter().map(|zone| zone.error))
+        .fold(driver.pieces.settled, |sum, error| sum + error);
+    let is_counted = |cause: &Error| {
+        matches!(cause, Error::ToleranceUnreachable { .. })
+            || zones
+                .iter()
+                .any(|zone| zone.error.is_finite() && zone.cause().as_ref() == Some(cause))
+    };
     let on_panels = panels.iter().map(|panel| Stretch::on_panel(panel, effort));
     let mut stretches: Vec<_> = on_panels.chain(tails.iter().map(Stretch::on_tail)).collect();
+    stretches.extend(zones.iter().map(Stretch::on_zone));
     stretches.sort_unstable_by(|a, b| crate::real::compare(a.low, b.low));
     Ok(Survey {
         total: crate::sum::sum(stretches.iter().map(|stretch| stretch.value)),
         stretches,
         features: sampler.features.take().unwrap_or_default(),
         mass: driver.estimate(width, goal, Unseen::nothing()).mass,
-        error: errors.fold(driver.pieces.settled, |sum, error| sum + error),
-        fault: outcome.err().filter(|cause| !matches!(cause, Error::ToleranceUnreachable { .. })),
+        error,
+        fault: outcome.err().filter(|cause| !is_counted(cause)),
         evaluations,
     })
 }

@@ -26,7 +26,7 @@ pub struct Case {
     pub value: f64,
 }
 
-fn case(f: impl Fn(f64) -> f64 + 'static, a: f64, b: f64, value: f64) -> Case {
+pub fn case(f: impl Fn(f64) -> f64 + 'static, a: f64, b: f64, value: f64) -> Case {
     Case { f: Box::new(f), range: (a, b), value }
 }
 

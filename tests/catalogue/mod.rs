@@ -2,8 +2,11 @@
 #![allow(dead_code, reason = "each program uses a part")]
 #![allow(clippy::approx_constant, clippy::type_complexity, reason = "tables of reference values")]
 
+pub mod awkward;
+pub mod awkward_families;
 pub mod equations;
 pub mod families;
+pub mod field;
 pub mod grids;
 pub mod integrals;
 pub mod operators;

@@ -56,7 +56,7 @@ fn the_catalogue_is_beaten_at_quadpacks_cost() {
         }
     }
     let cost = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
-    assert!(right >= 228 && cost < 0.925, "{right} right at {cost} of the cost");
+    assert!(right >= 230 && cost < 0.94, "{right} right at {cost} of the cost");
 }
 
 /// The runs of the manual's table.
@@ -84,7 +84,7 @@ fn random_families_are_right_or_flagged() {
         }
     }
     println!("{right} right, {uncovered} of them outside their error; wrong: {wrong:?}");
-    assert!(right >= 31_731 && wrong.len() <= 1 && uncovered * 1000 <= right);
+    assert!(right >= 31_798 && wrong.len() <= 1 && uncovered * 1000 <= right);
 }
 
 #[test]

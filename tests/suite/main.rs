@@ -10,6 +10,7 @@ mod bracket;
 mod comparison;
 #[cfg(feature = "equations")]
 mod convolution;
+mod formulas;
 #[cfg(feature = "equations")]
 mod fredholm;
 mod interpolant;

@@ -228,10 +228,10 @@ fn a_singular_factor_may_meet_singular_ends() {
 }
 
 #[test]
-fn a_kernel_that_cancels_on_the_diagonal_must_give_its_limit_there() {
+fn a_kernel_that_cancels_on_the_diagonal_need_not_give_its_limit_there() {
     let sine = |x: f64, t: f64| (x.sin() * t.cos() - x.cos() * t.sin()) / (PI * (x - t));
-    let failure = IntegralOperator::new(sine, 0.0, 1.0).determinant(1.0).unwrap_err();
-    assert!(matches!(Error::from(failure), Error::Unsupported { .. }));
+    let found = IntegralOperator::new(sine, 0.0, 1.0).determinant(1.0).unwrap();
+    assert_near(found.value, 0.684_359_969_60, 1e-8);
     let whole = IntegralOperator::new(|x, t| if x == t { 1.0 / PI } else { sine(x, t) }, 0.0, 1.0);
     assert_near(whole.determinant(1.0).unwrap().value, 0.684_359_969_60, 1e-8);
 }

@@ -46,6 +46,16 @@ unsafe extern "C" {
         value: &mut f64,
         error: &mut f64,
     ) -> c_int;
+    fn gsl_integration_qagil(
+        f: &Function,
+        b: f64,
+        abs: f64,
+        rel: f64,
+        limit: usize,
+        space: *mut c_void,
+        value: &mut f64,
+        error: &mut f64,
+    ) -> c_int;
     fn gsl_integration_cquad(
         f: &Function,
         a: f64,
@@ -85,7 +95,7 @@ impl Gsl {
         gsl
     }
 
-    /// The value, or NaN if GSL reports a failure. A range with a lower limit of −∞ is the whole line.
+    /// The value, or NaN if GSL reports a failure.
     pub fn quadpack(&self, f: impl Fn(f64) -> f64, (a, b): (f64, f64), tolerance: f64) -> f64 {
         let (function, mut value, mut error) = (function(&f), 0.0, 0.0);
         // SAFETY: the workspace has `LIMIT` intervals, and `f` lives until the call returns.
@@ -112,7 +122,17 @@ impl Gsl {
                     &mut value,
                     &mut error,
                 ),
-                _ => gsl_integration_qagi(
+                (false, true) => gsl_integration_qagil(
+                    &function,
+                    b,
+                    0.0,
+                    tolerance,
+                    LIMIT,
+                    self.quadpack,
+                    &mut value,
+                    &mut error,
+                ),
+                (false, false) => gsl_integration_qagi(
                     &function,
                     0.0,
                     tolerance,

@@ -1,11 +1,15 @@
 //! Refining panels and tails until their errors add up to the tolerance.
 
+use smallvec::{SmallVec, smallvec};
+
+use super::audit::{Audit, Patience, Scope};
 use super::estimate::{Estimate, Goal, Unseen};
+use super::onset::Way;
 use super::pieces::Pieces;
 use super::refine::{Finding, Refiner};
 use crate::adaptive::panel::Panel;
 use crate::adaptive::sampling::{Cut, Sampler, Span, Store, Witness};
-use crate::adaptive::tail::Tail;
+use crate::adaptive::tail::{Oscillation, TOO_CLOSE_TO_LIMITS, Tail};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, epsilons};
 use crate::side::{Side, Sides};
@@ -26,48 +30,59 @@ const BLAMED_SHARE: f64 = 0.25;
 /// No piece is named for an error within this many roundings of the mass.
 const BLAMELESS_ROUNDINGS: f64 = 1e3;
 
-/// What a cut without a witness stands for.
-#[derive(Clone, Copy)]
-enum Kind {
-    Limit,
-    BreakPoint,
-}
-
 pub(crate) struct Driver<T: Real, S: Store> {
     pub pieces: Pieces<T, S>,
+    /// The limits, and between them the cuts that the work began with.
+    pub(super) cuts: SmallVec<[T; 2]>,
     /// The width of the finite part of the range.
     extent: T,
+    pub(super) patience: Patience,
+    /// The tails that the last run stopped for.
+    pub(super) oscillating: Vec<Way<T>>,
 }
 
 impl<T: Real, S: Store> Driver<T, S> {
+    fn bare(cuts: SmallVec<[T; 2]>, extent: T) -> Self {
+        Self {
+            pieces: Pieces::with_room(ROOM),
+            cuts,
+            extent,
+            patience: Patience::default(),
+            oscillating: Vec::new(),
+        }
+    }
+
     pub(super) fn starting_with(panel: Panel<T, S>) -> Self {
-        let mut driver = Self { pieces: Pieces::with_room(ROOM), extent: panel.span.width() };
+        let mut driver = Self::bare(smallvec![panel.span.low, panel.span.high], panel.span.width());
         driver.pieces.panels.push(panel);
         driver
     }
 
     /// The first panels and tails between increasing `cuts`, the outer two of which may be infinite.
     pub fn new(sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]) -> Result<Self> {
-        let mut driver = Self { pieces: Pieces::with_room(ROOM), extent: T::zero() };
-        let kind = |index: usize| {
-            if index == 0 || index + 1 == cuts.len() { Kind::Limit } else { Kind::BreakPoint }
-        };
-        for (index, pair) in cuts.windows(2).enumerate() {
+        sampler.symptoms.clear();
+        let mut driver = Self::bare(cuts.iter().map(|cut| cut.x).collect(), T::zero());
+        driver.extent = driver.lay(sampler, cuts)?;
+        Ok(driver)
+    }
+
+    /// Covers the intervals between increasing `cuts`, and returns the width of their finite part.
+    pub(super) fn lay(&mut self, sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]) -> Result<T> {
+        let mut extent = T::zero();
+        for pair in cuts.windows(2) {
             let mut ends = Sides::new(pair[0].clone(), pair[1].clone());
             for side in Side::BOTH {
                 if ends[side].x.is_infinite() {
-                    ends[side] = Cut::sampled(
-                        sampler,
-                        start_of_tail(side, side.pick(pair[1].x, pair[0].x)),
-                    )?;
-                    let tail =
-                        Tail::outward(sampler, ends[side].clone(), &mut driver.pieces.panels)?;
-                    driver.pieces.tails.push(tail);
+                    let start = start_of_tail(side, side.pick(pair[1].x, pair[0].x));
+                    ends[side] = Cut::sampled(sampler, start)?;
+                    let tail = Tail::outward(sampler, ends[side].clone(), &mut self.pieces.panels)?;
+                    self.pieces.tails.push(tail);
                 }
             }
-            driver.cover(sampler, ends, Sides::new(kind(index), kind(index + 1)))?;
+            extent += ends.high.x - ends.low.x;
+            self.cover(sampler, ends)?;
         }
-        Ok(driver)
+        Ok(extent)
     }
 
     /// Lays one panel between two cuts, or two if its width would overflow.
@@ -76,39 +91,43 @@ impl<T: Real, S: Store> Driver<T, S> {
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
         Sides { low, high }: Sides<Cut<T, S>>,
-        kinds: Sides<Kind>,
     ) -> Result<()> {
         let span = Span::linear(low.x, high.x);
-        if !span.width().is_finite() {
+        if !(low.x.is_finite() && high.x.is_finite()) {
+            return Err(TOO_CLOSE_TO_LIMITS);
+        } else if !span.width().is_finite() {
             let zero = Cut::bare(T::zero());
-            self.cover(
-                sampler,
-                Sides::new(low, zero.clone()),
-                Sides::new(kinds.low, Kind::BreakPoint),
-            )?;
-            return self.cover(
-                sampler,
-                Sides::new(zero, high),
-                Sides::new(Kind::BreakPoint, kinds.high),
-            );
+            self.cover(sampler, Sides::new(low, zero.clone()))?;
+            return self.cover(sampler, Sides::new(zero, high));
         }
-        let mut edge = |cut: Cut<T, S>, width: T, kind: Kind| match (cut.witness, kind) {
-            (None, Kind::BreakPoint) => Witness::probe_deeply(sampler, cut.x, width),
-            (None, Kind::Limit) => Witness::probe(sampler, cut.x, width),
-            (known, _) => Ok(known),
+        let limits = self.limits();
+        let mut edge = |cut: Cut<T, S>, width: T| match cut.witness {
+            None if cut.x == limits.low || cut.x == limits.high => {
+                Witness::probe(sampler, cut.x, width)
+            }
+            None => Witness::probe_deeply(sampler, cut.x, width),
+            known => Ok(known),
         };
-        let edges =
-            Sides::new(edge(low, span.width(), kinds.low)?, edge(high, -span.width(), kinds.high)?);
-        Panel::push(&mut self.pieces.panels, sampler, span, edges, None)?;
-        self.extent += span.width();
-        Ok(())
+        let edges = Sides::new(edge(low, span.width())?, edge(high, -span.width())?);
+        Panel::push(&mut self.pieces.panels, sampler, span, edges, None)
+    }
+
+    pub(super) fn limits(&self) -> Sides<T> {
+        Sides::new(self.cuts[0], self.cuts[self.cuts.len() - 1])
     }
 
     /// The sum of the pieces. `hidden` lies inside the integrand.
     #[inline(always)]
     pub fn estimate(&self, width: usize, goal: Goal<T>, hidden: Unseen<T>) -> Estimate<T, S> {
         let unseen = Unseen { error: self.pieces.settled + hidden.error, ..hidden };
-        Estimate::new(&self.pieces.panels, &self.pieces.tails, width, goal, unseen)
+        Estimate::new(
+            &self.pieces.panels,
+            &self.pieces.tails,
+            &self.pieces.zones,
+            width,
+            goal,
+            unseen,
+        )
     }
 
     /// Refines until the goal is met and nothing is suspect. The pieces stay whole on an error.
@@ -118,27 +137,67 @@ impl<T: Real, S: Store> Driver<T, S> {
         goal: Goal<T>,
         hidden: &dyn Fn() -> Unseen<T>,
     ) -> Result<Estimate<T, S>> {
-        let mut parts = Pieces::with_room(2);
         loop {
+            if let Some(estimate) = self.run_to_oscillation(sampler, goal, hidden)? {
+                return Ok(estimate);
+            }
+        }
+    }
+
+    /// As [`run`](Self::run), but stops with `None` when it has a new tail that oscillates.
+    pub(super) fn run_to_oscillation(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        goal: Goal<T>,
+        hidden: &dyn Fn() -> Unseen<T>,
+    ) -> Result<Option<Estimate<T, S>>> {
+        let mut parts = Pieces::with_room(2);
+        let mut may_rework = goal.is_thorough;
+        loop {
+            let estimate = self.estimate(sampler.width, goal, hidden());
+            let negligible = negligible(&estimate, sampler.aim.larger(goal.of_mass));
+            if self.pieces.tails.iter().any(|tail| tail.oscillation == Oscillation::Suspected) {
+                // A formula's noise looks like an oscillation too.
+                self.audit(sampler, negligible, Scope::Noise)?;
+                self.oscillating.clear();
+                for tail in self
+                    .pieces
+                    .tails
+                    .iter_mut()
+                    .filter(|tail| tail.oscillation == Oscillation::Suspected)
+                {
+                    tail.oscillation = Oscillation::Settled;
+                    self.oscillating.push(Way::new(tail.limit, tail.reached));
+                }
+                return Ok(None);
+            }
+            if !sampler.symptoms.is_empty()
+                && self.audit(sampler, negligible, Scope::All)? == Audit::Changed
+            {
+                continue;
+            }
             if let Some(fault) = self.pieces.tails.iter().find_map(Tail::fault) {
                 return Err(fault);
             }
-            let estimate = self.estimate(sampler.width, goal, hidden());
             if !estimate.mass.is_finite() {
                 return Err(Error::Unrepresentable { what: "the integral" });
             }
-            let negligible =
-                negligible(estimate.tolerance, sampler.aim.larger(goal.of_mass), estimate.mass);
             if estimate.is_met() {
                 if let Finding::Harmless =
                     self.inspect(sampler, estimate.mass, negligible, &mut parts)?
+                    && !(goal.is_thorough && self.comb(sampler, estimate.tolerance, &mut parts)?)
+                    && (sampler.symptoms.is_empty()
+                        || self.audit(sampler, negligible, Scope::All)? == Audit::Unchanged)
                 {
-                    return Ok(estimate);
+                    return Ok(Some(estimate));
                 }
-            } else if is_out_of_reach(estimate.error, estimate.removable, estimate.tolerance) {
-                return Err(self.obstacle(&estimate));
-            } else {
+            } else if !is_out_of_reach(estimate.error, estimate.removable, estimate.tolerance) {
                 self.refine(sampler, estimate.error - estimate.tolerance, negligible, &mut parts)?;
+            } else if !std::mem::take(&mut may_rework)
+                || self.rework_singular_points(sampler, estimate.tolerance * T::of(BLAMED_SHARE))?
+                    == Audit::Unchanged
+            {
+                return Err(self.obstacle(&estimate));
             }
         }
     }
@@ -151,7 +210,7 @@ impl<T: Real, S: Store> Driver<T, S> {
         negligible: T,
         parts: &mut Pieces<T, S>,
     ) -> Result<()> {
-        let pieces = &mut self.pieces;
+        let (limits, pieces) = (self.limits(), &mut self.pieces);
         let open_tails =
             pieces.tails.iter().filter(|tail| !tail.is_exhausted()).map(|tail| tail.error);
         let open_panels =
@@ -162,7 +221,7 @@ impl<T: Real, S: Store> Driver<T, S> {
             let panel = &pieces.panels[index];
             if panel.error >= threshold && panel.is_refinable {
                 excess -= panel.error;
-                Refiner { sampler, panel, parts, negligible }.refine()?;
+                Refiner { sampler, panel, parts, negligible, limits }.refine()?;
                 pieces.replace(index, parts);
                 if excess < T::zero() {
                     return Ok(());
@@ -185,10 +244,12 @@ impl<T: Real, S: Store> Driver<T, S> {
         negligible: T,
         parts: &mut Pieces<T, S>,
     ) -> Result<Finding> {
+        let limits = self.limits();
         let (widest, mut finding) = (self.pieces.widest_trusted(self.extent), Finding::Harmless);
         for index in 0..self.pieces.panels.len() {
+            self.pieces.panels[index].report_drops(sampler);
             let panel = &self.pieces.panels[index];
-            let mut refiner = Refiner { sampler, panel, parts, negligible };
+            let mut refiner = Refiner { sampler, panel, parts, negligible, limits };
             if panel.span.width() > widest && panel.is_refinable {
                 refiner.bisect()?;
             } else if !panel.is_suspect(mass) {
@@ -203,8 +264,40 @@ impl<T: Real, S: Store> Driver<T, S> {
         Ok(finding)
     }
 
+    /// Halves the panels that could hide features like those found so far. Tells whether there were any.
+    fn comb(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        tolerance: T,
+        parts: &mut Pieces<T, S>,
+    ) -> Result<bool> {
+        let (limits, pieces) = (self.limits(), &mut self.pieces);
+        pieces.marks.append(&mut parts.marks);
+        let Some(comb) = pieces.comb(limits, self.extent, tolerance) else { return Ok(false) };
+        let count = pieces.panels.len();
+        for tail in &mut pieces.tails {
+            let is_inside = comb.region.low < tail.reached && tail.reached < comb.region.high;
+            if is_inside && (tail.limit - tail.reached).abs() > comb.widest && !tail.is_exhausted()
+            {
+                tail.advance(sampler, &mut pieces.panels)?;
+            }
+        }
+        for index in 0..pieces.panels.len() {
+            let panel = &pieces.panels[index];
+            if comb.catches(&panel.span) && panel.is_refinable {
+                Refiner { sampler, panel, parts, negligible: T::zero(), limits }.bisect()?;
+                pieces.replace(index, parts);
+            }
+        }
+        Ok(pieces.panels.len() > count)
+    }
+
     /// The error for a tolerance that no refinement can meet.
     fn obstacle(&self, estimate: &Estimate<T, S>) -> Error {
+        let zone = self.pieces.zones.iter().reduce(|a, b| if b.error > a.error { b } else { a });
+        if let Some(zone) = zone.filter(|zone| zone.error >= estimate.error * T::of(BLAMED_SHARE)) {
+            return zone.cause().unwrap_or_else(|| estimate.unreachable(Some(zone.limit)));
+        }
         let panels = self.pieces.panels.iter().map(|panel| Culprit {
             error: panel.error + panel.noise,
             x: panel.span.low + panel.span.width() * T::of(0.5),
@@ -257,9 +350,10 @@ fn start_of_tail<T: Real>(side: Side, other: T) -> T {
 
 /// The weight below which a feature need not be located further, at the relative tolerance `aim`.
 #[inline(always)]
-fn negligible<T: Real>(tolerance: T, aim: T, mass: T) -> T {
-    (tolerance.smaller(aim * mass) * T::of(NEGLIGIBLE_SHARE))
-        .larger(T::epsilon() * mass * T::of(NEGLIGIBLE_ROUNDINGS))
+fn negligible<T: Real, S: Store>(estimate: &Estimate<T, S>, aim: T) -> T {
+    let weight = (estimate.tolerance.smaller(aim * estimate.mass) * T::of(NEGLIGIBLE_SHARE))
+        .larger(T::epsilon() * estimate.mass * T::of(NEGLIGIBLE_ROUNDINGS));
+    if weight.is_finite() { weight } else { T::zero() }
 }
 
 /// Whether the stuck error alone is too large, and the best attempt would gain little from more work.
@@ -272,6 +366,8 @@ fn is_out_of_reach<T: Real>(error: T, removable: T, tolerance: T) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::adaptive::sampling::One;
+    use crate::tolerance::Tolerance;
 
     #[test]
     fn work_ends_once_the_stuck_error_is_too_large_and_the_larger_part() {
@@ -289,6 +385,15 @@ mod tests {
 
     #[test]
     fn a_feature_is_negligible_far_below_the_tolerance_or_below_rounding() {
+        let negligible = |tolerance, aim, mass| {
+            let goal = Goal {
+                tolerance: Tolerance { relative: 0.0, absolute: tolerance },
+                of_mass: 0.0,
+                has_floor: false,
+                is_thorough: true,
+            };
+            negligible(&Estimate::<f64, One> { mass, ..Estimate::empty(1, goal) }, aim)
+        };
         assert_eq!([negligible(1.0, 0.5, 4.0), negligible(4.0, 0.25, 4.0)], [1e-4; 2]);
         assert_eq!(negligible(0.0, 1.0, 10.0), f64::EPSILON);
     }

@@ -1,7 +1,8 @@
-//! The sum of all panels and tails, and the goal that it must meet.
+//! The sum of all pieces, and the goal that it must meet.
 
 use crate::adaptive::panel::{NOISE_DEVIATIONS, Panel};
 use crate::adaptive::sampling::{Store, Vector, size};
+use crate::adaptive::soundness::Zone;
 use crate::adaptive::tail::Tail;
 use crate::error::Error;
 use crate::real::{Order, Real, epsilons};
@@ -25,6 +26,8 @@ pub(crate) struct Goal<T> {
     pub of_mass: T,
     /// Whether an error at the level of rounding is accepted too.
     pub has_floor: bool,
+    /// Whether to look for trains of pulses, and to try again at singular points. A survey does not.
+    pub is_thorough: bool,
 }
 
 impl<T: Real> Goal<T> {
@@ -81,6 +84,7 @@ impl<T: Real, S: Store> Estimate<T, S> {
     pub(super) fn new(
         panels: &[Panel<T, S>],
         tails: &[Tail<T, S>],
+        zones: &[Zone<T, S>],
         width: usize,
         goal: Goal<T>,
         unseen: Unseen<T>,
@@ -90,7 +94,8 @@ impl<T: Real, S: Store> Estimate<T, S> {
             let terms = panels
                 .iter()
                 .map(|panel| panel.value[k])
-                .chain(tails.iter().map(|tail| tail.value[k]));
+                .chain(tails.iter().map(|tail| tail.value[k]))
+                .chain(zones.iter().map(|zone| zone.value[k]));
             *part = if panels.len() > PLAIN_TERMS {
                 sum(terms)
             } else {
@@ -107,6 +112,9 @@ impl<T: Real, S: Store> Estimate<T, S> {
         for tail in tails {
             *(if tail.is_exhausted() { &mut stuck } else { &mut removable }) += tail.error;
             mass += size(&tail.value);
+        }
+        for zone in zones {
+            (stuck, mass) = (stuck + zone.error, mass + size(&zone.value));
         }
         stuck += T::of(NOISE_DEVIATIONS) * total_noise(panels, loudest);
         if mass > T::zero() {
@@ -161,6 +169,7 @@ mod tests {
         tolerance: Tolerance { relative: 1e-8, absolute: 0.0 },
         of_mass: 0.0,
         has_floor: true,
+        is_thorough: true,
     };
 
     #[test]
@@ -175,7 +184,7 @@ mod tests {
         let mut panels = [panel_of(|_| 0.0), panel_of(|_| 0.0)];
         (panels[0].noise, panels[1].noise) = (3.0, 4.0);
         (panels[0].error, panels[1].error, panels[1].is_refinable) = (100.0, 1000.0, false);
-        let estimate = Estimate::new(&panels, &[], 1, GOAL, Unseen { error: 1e4, mass: 0.0 });
+        let estimate = Estimate::new(&panels, &[], &[], 1, GOAL, Unseen { error: 1e4, mass: 0.0 });
         assert_eq!((estimate.error, estimate.removable), (11_110.0, 100.0));
     }
 
@@ -183,7 +192,7 @@ mod tests {
     fn the_error_covers_rounding_and_underflow() {
         for height in [0.1, 1e-320] {
             let unseen = Unseen { error: 0.0, mass: 0.0 };
-            let estimate = Estimate::new(&[panel_of(|_| height)], &[], 1, GOAL, unseen);
+            let estimate = Estimate::new(&[panel_of(|_| height)], &[], &[], 1, GOAL, unseen);
             assert!(estimate.error > 0.0 && (estimate.value[0] - height).abs() <= estimate.error);
         }
     }

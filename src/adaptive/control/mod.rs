@@ -1,14 +1,16 @@
 //! Deciding where to work, and when to stop.
 //!
 //! [`strategy`] takes one integral from start to end. It tries a single panel, and otherwise starts
-//! a [`Driver`], which holds the range as [`pieces`]: panels and tails. The driver adds them up into
+//! a [`Driver`], which holds the range as [`pieces`]: panels, tails and zones. The driver adds them up into
 //! an [`Estimate`], and has the worst replaced by [`refine`] until the [`Goal`] is met. Then
-//! [`suspicion`] picks the panels to look at again. [`taper`] runs drivers of its own on an integrand
+//! [`suspicion`] picks the panels to look at again. Between rounds, [`audit`] has symptoms examined.
+//! [`taper`] runs drivers of its own on an integrand
 //! that oscillates for ever, and [`retry`] starts over from what a search has found.
 //!
 //! - A panel is *suspect* if its error is small, but may be the faint trace of something large.
 //! - Error is *removable* if refinement can lower it, and *stuck* if it cannot.
 
+mod audit;
 mod driver;
 mod estimate;
 mod onset;

@@ -1,15 +1,19 @@
-//! The panels and tails that cover an interval.
+//! The panels, tails and zones that cover an interval.
 
+use crate::adaptive::locate::Mark;
 use crate::adaptive::panel::Panel;
 use crate::adaptive::sampling::Store;
+use crate::adaptive::soundness::Zone;
 use crate::adaptive::tail::Tail;
 use crate::real::{Order, Real};
 
 pub(crate) struct Pieces<T: Real, S: Store> {
     pub panels: Vec<Panel<T, S>>,
     pub tails: Vec<Tail<T, S>>,
+    pub zones: Vec<Zone<T, S>>,
     /// Error that no piece accounts for.
     pub settled: T,
+    pub marks: Vec<Mark<T>>,
     /// The width of the narrowest smooth peak that was found.
     pub peak_width: T,
 }
@@ -19,7 +23,9 @@ impl<T: Real, S: Store> Pieces<T, S> {
         Self {
             panels: Vec::with_capacity(panels),
             tails: Vec::new(),
+            zones: Vec::new(),
             settled: T::zero(),
+            marks: Vec::new(),
             peak_width: T::infinity(),
         }
     }
@@ -31,6 +37,7 @@ impl<T: Real, S: Store> Pieces<T, S> {
         }
         self.panels.append(&mut parts.panels);
         self.tails.append(&mut parts.tails);
+        self.marks.append(&mut parts.marks);
         self.settled += std::mem::replace(&mut parts.settled, T::zero());
         self.peak_width = self.peak_width.smaller(parts.peak_width);
     }

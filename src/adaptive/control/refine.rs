@@ -3,10 +3,10 @@
 
 use super::pieces::Pieces;
 use crate::adaptive::locate::outlier::{self, Extent, blamed_end};
-use crate::adaptive::locate::{Feature, Zoom, zoom};
+use crate::adaptive::locate::{Feature, Mark, Shape, Zoom, zoom};
 use crate::adaptive::panel::{Panel, Parent, Trouble};
 use crate::adaptive::sampling::{
-    Cut, Edges, MIDDLE, Sampler, Span, Store, Witness, distance, not_finite, size,
+    Anomaly, Cut, Edges, MIDDLE, Sampler, Span, Store, Witness, distance, size,
 };
 use crate::adaptive::tail::Tail;
 use crate::error::Result;
@@ -17,6 +17,10 @@ use crate::side::{Side, Sides};
 const NARROWEST_TAIL: f64 = 16384.0;
 /// After this many bisections in a row that left the error in one half, a zoom is cheaper. Tuned.
 const NARROWINGS_BEFORE_ZOOM: u8 = 2;
+/// After this many in a row that spread a faint error over both, that may be noise.
+const SPREADINGS_BEFORE_AUDIT: u8 = 2;
+/// An ordinary oscillation is mostly resolved on this share of its range.
+const RESTLESS_SHARE: f64 = 1.0 / 1024.0;
 /// A feature below this share of the samples is hidden by their own bends, unless they are taken away.
 const FAINT_FEATURE: f64 = 0.01;
 /// A point this many spacings from an end is past a jump whose place was rounded.
@@ -42,6 +46,7 @@ pub(super) struct Refiner<'r, 'a, T: Real, S: Store> {
     pub parts: &'r mut Pieces<T, S>,
     /// A feature that weighs less than this need not be located further.
     pub negligible: T,
+    pub limits: Sides<T>,
 }
 
 impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
@@ -56,7 +61,9 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             Trouble::Rough => {
                 let extent =
                     if panel.lineage.narrowing > 0 { Extent::Local } else { Extent::Unknown };
-                match blamed_end(self.sampler.rule, &panel.samples[panel.worst], extent) {
+                match blamed_end(self.sampler.rule, &panel.samples[panel.worst], extent)
+                    .or_else(|| self.restless_zero())
+                {
                     Some(side) => self.approach(side),
                     None if panel.lineage.narrowing >= NARROWINGS_BEFORE_ZOOM => self.locate(),
                     None => self.bisect(),
@@ -65,13 +72,28 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         }
     }
 
+    /// The end that is at 0, if the panel is still rough though it is a tiny part of the range. No
+    /// single sample is to blame for sin(1/x).
+    fn restless_zero(&self) -> Option<Side> {
+        let (span, range) = (self.panel.span, self.limits.high - self.limits.low);
+        let scale = if range.is_finite() { range } else { T::one() };
+        Side::BOTH
+            .into_iter()
+            .find(|&side| span.end(side).is_zero() && span.width() < scale * T::of(RESTLESS_SHARE))
+    }
+
     /// For a panel that is suspect.
     pub fn inspect(&mut self) -> Result<Finding> {
         match self.panel.trouble {
             Trouble::Edge(side) => self.approach(side)?,
             Trouble::Inner => self.locate()?,
             _ => match self.zoom()? {
-                Zoom { has_grown: false, .. } => return Ok(Finding::Harmless),
+                Zoom { has_grown: false, feature } => {
+                    if feature.jump().is_some() {
+                        self.sampler.report(feature.place(), Anomaly::Steps);
+                    }
+                    return Ok(Finding::Harmless);
+                }
                 Zoom { feature, .. } => self.cut_at_feature(feature)?,
             },
         }
@@ -86,6 +108,9 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         self.cut(self.panel.center, Sides::both(middle), Split::Middle)?;
         if let Some(halves) = self.parts.panels.last_chunk_mut() {
             self.panel.hand_down(halves);
+            if halves[0].lineage.spreading == SPREADINGS_BEFORE_AUDIT {
+                self.sampler.report(self.panel.center, Anomaly::Steps);
+            }
         }
         Ok(())
     }
@@ -108,13 +133,13 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
     fn cut_at_hole(&mut self, node: usize) -> Result<()> {
         let span = self.panel.span;
         let x = span.nodes(self.sampler.rule)[node];
-        // Either probe fails if the values are missing over a stretch.
+        // Either probe reports it if the values are missing over a stretch.
         let probes = Sides::new(
             Witness::probe(self.sampler, x, span.low - x)?,
             Witness::probe(self.sampler, x, span.high - x)?,
         );
         if probes.iter().all(Option::is_none) {
-            return Err(not_finite(x));
+            self.sampler.report(x, Anomaly::Missing);
         }
         self.cut(x, probes, Split::Elsewhere)
     }
@@ -130,6 +155,14 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         }
         if let Some(inside) = self.past_jump_at(side)? {
             let mut edges = self.panel.edges.clone();
+            let height = edges[side]
+                .as_ref()
+                .map_or(T::zero(), |at_end| distance(&at_end.value, &inside.value));
+            self.parts.marks.push(Mark {
+                x: inside.x,
+                blur: ulp(inside.x),
+                shape: Shape::Jump(height),
+            });
             edges[side] = Some(inside);
             self.sampler.note_feature(self.panel.span.end(side));
             return Panel::push(&mut self.parts.panels, self.sampler, self.panel.span, edges, None);
@@ -180,7 +213,23 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         let has_plain_samples = self.sampler.wave.is_none_or(|wave| wave.is_fast_on(&panel.span));
         let background = (is_faint && has_plain_samples).then_some(background);
         let negligible = if self.sampler.features.is_some() { T::zero() } else { self.negligible };
-        zoom(self.sampler, panel, center, background, negligible)
+        let found = zoom(self.sampler, panel, center, background, negligible)?;
+        if let Some(Sides { low, high }) = found.feature.jump() {
+            self.sampler.report(low, Anomaly::Jump { next: high });
+        }
+        if let Feature::Bounded { mark, witnesses, .. } = &found.feature {
+            self.parts.marks.extend(*mark);
+            if let (Some(low), Some(high), Some(_)) =
+                (&witnesses.low, &witnesses.high, found.feature.jump())
+            {
+                match [low, high].map(|witness| size(&witness.value).is_zero()) {
+                    [false, true] => self.sampler.report(high.x, Anomaly::End { last: low.x }),
+                    [true, false] => self.sampler.report(low.x, Anomaly::End { last: high.x }),
+                    _ => {}
+                }
+            }
+        }
+        Ok(found)
     }
 
     fn cut_at_feature(&mut self, feature: Feature<T, S>) -> Result<()> {
@@ -201,12 +250,19 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
                     && size(&top.value) > T::zero()
                 {
                     self.parts.peak_width = width;
+                    let mark =
+                        Mark::of_peak(self.sampler, x, size(&top.value), width, self.limits)?;
+                    self.parts.marks.extend(mark);
                 }
                 self.cut(x, Sides::both(Some(top)), Split::Elsewhere)
             }
-            Feature::Bounded { witnesses, error, .. } => {
+            Feature::Bounded { witnesses, error, is_jump, .. } => {
                 self.parts.settled += error;
-                self.cut(x, witnesses, Split::Elsewhere)
+                self.cut(x, witnesses, Split::Elsewhere)?;
+                if is_jump && self.parts.panels.iter().any(Panel::is_troubled) {
+                    self.sampler.report(x, Anomaly::Steps);
+                }
+                Ok(())
             }
             Feature::Singular { .. } => {
                 Side::BOTH.into_iter().try_for_each(|side| self.start_tail(side, Cut::bare(x)))
@@ -235,7 +291,14 @@ mod tests {
         let (mut panel, mut parts) = (panel_of(&f), Pieces::with_room(2));
         panel.lineage.narrowing = narrowing;
         with_sampler(f, |sampler| {
-            Refiner { sampler, panel: &panel, parts: &mut parts, negligible: 0.0 }.refine()
+            Refiner {
+                sampler,
+                panel: &panel,
+                parts: &mut parts,
+                negligible: 0.0,
+                limits: Sides::new(0.0, 1.0),
+            }
+            .refine()
         })
         .unwrap();
         parts

@@ -35,7 +35,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
             return self.solve(sampler, &cuts);
         }
         let panel = Panel::probed(sampler, span)?;
-        if !panel.is_troubled() && has_mass(panel.mass) {
+        if !panel.is_troubled() && has_mass(panel.mass) && sampler.symptoms.is_empty() {
             if looks_constant(&panel)
                 && let Some(estimate) =
                     search_and_retry(sampler, &cuts, Search::Departures, |sampler, cuts| {
@@ -45,13 +45,19 @@ impl<T: Real, S: Store> Job<'_, T, S> {
                 return Ok(estimate);
             }
             let unseen = Unseen { error: T::zero(), mass: T::zero() };
-            let estimate =
-                Estimate::new(std::slice::from_ref(&panel), &[], sampler.width, self.goal, unseen);
+            let estimate = Estimate::new(
+                std::slice::from_ref(&panel),
+                &[],
+                &[],
+                sampler.width,
+                self.goal,
+                unseen,
+            );
             if estimate.is_met() {
                 return Ok(estimate);
             }
         }
-        let outcome = self.drive(sampler, Driver::starting_with(panel));
+        let outcome = self.drive(sampler, &cuts, Driver::starting_with(panel));
         self.unless_empty(sampler, &cuts, outcome)
     }
 
@@ -74,7 +80,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
     ) -> Result<Estimate<T, S>> {
         let seen = match &outcome {
             Ok(estimate) => Some(estimate),
-            Err(Error::ToleranceUnreachable { .. }) => self.best.as_ref(),
+            Err(Error::ToleranceUnreachable { .. } | Error::Overflow { .. }) => self.best.as_ref(),
             Err(_) => None,
         };
         if seen.is_none_or(|estimate| has_mass(estimate.mass)) {
@@ -91,31 +97,40 @@ impl<T: Real, S: Store> Job<'_, T, S> {
         cuts: &[Cut<T, S>],
     ) -> Result<Estimate<T, S>> {
         let driver = Driver::new(sampler, cuts)?;
-        let tails =
-            driver.pieces.tails.iter().filter(|tail| sampler.wave.is_none() && tail.oscillates());
-        let oscillating: Vec<T> = tails.map(|tail| tail.limit).collect();
-        if !oscillating.is_empty()
-            && let Some(estimate) =
-                taper::integrate(sampler, cuts, &oscillating, self.goal, self.best)?
-        {
-            return Ok(estimate);
-        }
-        self.drive(sampler, driver)
+        self.drive(sampler, cuts, driver)
     }
 
     fn drive(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
+        cuts: &[Cut<T, S>],
         mut driver: Driver<T, S>,
     ) -> Result<Estimate<T, S>> {
-        driver.run(sampler, self.goal, self.hidden).inspect_err(|cause| {
-            let mut estimate = driver.estimate(sampler.width, self.goal, (self.hidden)());
-            if !matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. })
+        loop {
+            let outcome = driver.run_to_oscillation(sampler, self.goal, self.hidden);
+            if let Some(estimate) =
+                outcome.inspect_err(|cause| self.keep_best(&driver, sampler.width, cause))?
             {
-                estimate.error = T::infinity();
+                return Ok(estimate);
             }
-            *self.best = Some(estimate);
-        })
+            if let Some(estimate) =
+                taper::integrate(sampler, cuts, &driver.oscillating, self.goal, self.best)?
+            {
+                return Ok(estimate);
+            }
+        }
+    }
+
+    #[cold]
+    fn keep_best(&mut self, driver: &Driver<T, S>, width: usize, cause: &Error) {
+        let mut estimate = driver.estimate(width, self.goal, (self.hidden)());
+        let is_in_estimate =
+            matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. })
+                || driver.pieces.zones.iter().any(|zone| zone.cause().as_ref() == Some(cause));
+        if !is_in_estimate {
+            estimate.error = T::infinity();
+        }
+        *self.best = Some(estimate);
     }
 }
 

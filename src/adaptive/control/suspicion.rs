@@ -2,9 +2,11 @@
 
 use super::pieces::Pieces;
 use crate::adaptive::locate::outlier::{Extent, blamed_end};
+use crate::adaptive::locate::{Shape, Train, train};
 use crate::adaptive::panel::{Panel, Trouble};
-use crate::adaptive::sampling::{Kronrod, NODES, Store};
-use crate::real::{Real, max_modulus};
+use crate::adaptive::sampling::{Anomaly, Kronrod, NODES, Sampler, Span, Store, Symptom};
+use crate::real::{Order, Real, max_modulus};
+use crate::side::Sides;
 
 /// Suspicion alone drives no more refinements than this along one line of descent.
 const MOST_INSPECTIONS: u8 = 10;
@@ -19,6 +21,11 @@ const CANCELLED_SHARE: f64 = 1e-3;
 const NARROW_PEAK: f64 = 1.0 / 64.0;
 /// No panel is then left wider than this share of the range. Tuned.
 const WIDEST_BESIDE_PEAK: f64 = 1.0 / 12.0;
+/// The nodes of a panel are up to 7.5% of it apart, so one this many times as wide as a pulse meets it.
+const PANEL_WIDTHS: f64 = 12.0;
+/// The most panels in a search after one narrow feature. They grow with the cube of the number found,
+/// so a search that finds many more goes on, and one that finds none ends.
+const MOST_PANELS: f64 = 64.0;
 
 impl<T: Real, S: Store> Panel<T, S> {
     /// Whether the error may be far larger than its estimate. The faint trace of a pole or of a
@@ -30,6 +37,30 @@ impl<T: Real, S: Store> Panel<T, S> {
             && may_be_inspected
             && (self.stands_alone()
                 || (self.is_above_rounding(total_mass) && !self.may_be_cancellation()))
+    }
+
+    /// Reports where the samples become zero for the rest of the panel. The digits may have run out.
+    #[inline]
+    pub(super) fn report_drops(&mut self, sampler: &mut Sampler<'_, T, S>) {
+        let g = &self.samples[self.worst];
+        if !(g[0].is_zero() || g[NODES - 1].is_zero())
+            || std::mem::replace(&mut self.has_reported, true)
+        {
+            return;
+        }
+        let is_alive = |node: &usize| !g[*node].is_zero();
+        let (Some(first), Some(last)) = ((0..NODES).find(is_alive), (0..NODES).rfind(is_alive))
+        else {
+            return;
+        };
+        for (alive, dead) in [(first, first.wrapping_sub(1)), (last, last + 1)] {
+            let weight = g[alive].abs().smaller(self.error);
+            if dead < NODES && weight > T::epsilon() * self.mass {
+                let points = self.span.nodes(sampler.rule);
+                let kind = Anomaly::Drop { origin: T::zero(), before: points[alive] };
+                sampler.symptoms.push(Symptom { x: points[dead], weight, kind });
+            }
+        }
     }
 
     /// Whether the trouble is a bump with nothing around it.
@@ -53,12 +84,55 @@ impl<T: Real, S: Store> Panel<T, S> {
     }
 }
 
+/// No panel that overlaps the `region` can be trusted to hide nothing if it is wider than `widest`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Comb<T> {
+    pub widest: T,
+    pub region: Sides<T>,
+}
+
+impl<T: Real> Comb<T> {
+    pub fn catches(&self, span: &Span<T>) -> bool {
+        span.width() > self.widest && span.low < self.region.high && span.high > self.region.low
+    }
+
+    /// For other members of a `train`. On an infinite range they are looked for around those known.
+    fn for_train(train: Train<T>, limits: Sides<T>) -> Self {
+        let widest = train.width * T::of(PANEL_WIDTHS);
+        let most = T::of(MOST_PANELS) * T::from_count(train.count).powi(3);
+        let width = limits.high - limits.low;
+        if width.is_finite() {
+            return Self { widest: widest.larger(width / most), region: limits };
+        }
+        let Sides { low, high } = train.hull;
+        let reach = (high - low).larger(widest * T::of(MOST_PANELS / 2.0));
+        let widest = widest.larger(reach / most);
+        Self { widest, region: Sides::new(low - reach, high + reach) }
+    }
+}
+
 impl<T: Real, S: Store> Pieces<T, S> {
     /// The widest panel that can be trusted to hide no peak, on a range whose finite part has this `extent`.
     pub(super) fn widest_trusted(&self, extent: T) -> T {
         let has_narrow_peak = self.peak_width < extent * T::of(NARROW_PEAK)
             && self.tails.iter().all(|tail| tail.limit.is_finite());
         if has_narrow_peak { extent * T::of(WIDEST_BESIDE_PEAK) } else { T::infinity() }
+    }
+
+    /// The comb that finds features like those found so far, if they could add up to the `tolerance`.
+    pub(super) fn comb(&mut self, limits: Sides<T>, extent: T, tolerance: T) -> Option<Comb<T>> {
+        // One peak or kink alone is no reason for a comb.
+        if self.marks.len() < 2
+            && !self.marks.iter().any(|mark| matches!(mark.shape, Shape::Jump(_)))
+        {
+            return None;
+        }
+        let reach = self
+            .marks
+            .iter()
+            .fold(extent, |reach, mark| reach.larger((mark.x - self.marks[0].x).abs()));
+        train(&mut self.marks, limits, tolerance / reach)
+            .map(|train| Comb::for_train(train, limits))
     }
 }
 
@@ -88,6 +162,18 @@ mod tests {
         let panel = panel_of(|x| (1.0 - x.cos()) / (x * x));
         assert!(panel.is_above_rounding(0.1) && !panel.is_suspect(0.1));
         assert!(panel_of(|x| 1.0 + 1e-3 * x.sqrt()).is_suspect(1.0));
+    }
+
+    #[test]
+    fn the_search_for_a_train_deepens_with_each_member() {
+        let comb = |count, high| {
+            Comb::for_train(
+                Train { width: 1e-6, count, hull: Sides::new(2.0, 3.0) },
+                Sides::new(0.0, high),
+            )
+        };
+        assert_eq!([1, 2, 30].map(|count| comb(count, 8.0).widest), [0.125, 1.0 / 64.0, 12e-6]);
+        assert_eq!(comb(3, f64::INFINITY).region, Sides::new(1.0, 4.0));
     }
 
     #[test]

@@ -1,25 +1,23 @@
-//! Integrands that oscillate for ever while they decay like a power, such as sin x / x.
+//! Integrands that oscillate for ever while their arches shrink like a power, such as sin x / x,
+//! sin x² and sin(1/x).
 //!
-//! Fading the integrand out smoothly between L and 2L removes the oscillating part of the tail
-//! almost exactly, whatever its frequency. What is left falls like powers of L, and is
-//! extrapolated as L doubles. This assumes that the integrand goes on as it has begun, which
-//! [`onset`] checks over many decades.
+//! Fading the integrand out smoothly while its phase doubles removes the oscillating part of the tail
+//! almost exactly, whatever its frequency. What is left falls like powers of the place of the fade,
+//! and is extrapolated as that moves on. This assumes that the integrand goes on as it has begun,
+//! which [`onset`] checks over many decades.
 
 use super::driver::Driver;
 use super::estimate::{Estimate, Goal, Unseen};
-use super::onset::onset;
+use super::onset::{Onset, Way, onset};
 use crate::adaptive::sampling::{Cut, Sampler, Store};
 use crate::adaptive::tail::epsilon::{self, Remainder};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, epsilons};
-use crate::side::Sides;
 use crate::sum::length;
 use crate::tolerance::Tolerance;
 
-/// The most doublings of L. Any budget of evaluations ends the work long before.
+/// The most doublings of the phase. Any budget of evaluations ends the work long before.
 const MOST_DOUBLINGS: usize = 64;
-/// The two ends fade at different multiples of L, so that what diverges at each cannot cancel.
-const STAGGER: Sides<f64> = Sides::new(-1.37, 1.0);
 /// The fade is 1/(1 + exp(d·(az + bz³))) for z from −1 to 1, where d = −ln ε. These are a and b:
 /// their ratio is that of the error function, and their sum takes the ends past rounding.
 const FADE_SLOPE: f64 = 0.35;
@@ -35,41 +33,44 @@ const SAFETY: f64 = 4.0;
 const FLOOR: f64 = 64.0;
 /// An error within this factor of a faded integral's own is all the extrapolation can make of it.
 const AMPLIFICATION: f64 = 100.0;
+/// This many terms of one sign, none below this share of the one before, show divergence.
+const LEVEL_TERMS: usize = 6;
+const LEVEL_RATIO: f64 = 0.95;
 
-/// The integral between the `cuts`, with the infinite limits that are `oscillating`, or `None` if
-/// the method does not apply. On an error, `best` holds the best estimate so far.
+/// The integral between the `cuts`, if it oscillates for ever on some of the `ways`. On an error,
+/// `best` holds the best estimate so far.
+#[cold]
 pub(super) fn integrate<T: Real, S: Store>(
     sampler: &mut Sampler<'_, T, S>,
     cuts: &[Cut<T, S>],
-    oscillating: &[T],
+    ways: &[Way<T>],
     goal: Goal<T>,
     best: &mut Option<Estimate<T, S>>,
 ) -> Result<Option<Estimate<T, S>>> {
-    let finite = cuts.iter().filter(|cut| cut.x.is_finite());
-    let mut reach = finite.fold(T::one(), |max, cut| max.larger(T::of(2.0) * cut.x.abs()));
-    for limit in oscillating {
-        let Some(onset) = onset(sampler, reach * limit.signum())? else { return Ok(None) };
-        reach = onset;
-    }
-    let mut series = Series::new(sampler.width);
-    for _ in 0..MOST_DOUBLINGS {
-        let starts = Sides::from_fn(|side| {
-            let oscillates = oscillating.iter().any(|limit| limit.signum() == side.outward());
-            oscillates.then_some(reach * T::of(STAGGER[side]))
-        });
-        reach *= T::of(2.0);
-        let mut estimate = faded(sampler, cuts, starts, goal.tolerance)?;
-        let own_error = estimate.error;
-        series.record(&estimate.value, own_error);
-        if series.errors.is_empty() {
-            continue;
+    let mut ends = Vec::new();
+    let mirrored = ways.iter().filter_map(|way| way.mirrored()).filter(|way| !ways.contains(way));
+    for way in ways.iter().copied().chain(mirrored) {
+        if let Some(r) = clear_of(cuts, way) {
+            ends.extend(onset(sampler, way, r)?.map(|onset| End::new(onset, sampler.width)));
         }
-        series.complete(&mut estimate);
-        estimate.tolerance = bound(goal, &estimate, own_error);
+    }
+    if ends.is_empty() {
+        return Ok(None);
+    }
+    let mut sum = up_to_fades(sampler, cuts, &ends, goal.tolerance)?;
+    for _ in 0..MOST_DOUBLINGS {
+        for end in &mut ends {
+            let term = end.advance(sampler, goal.tolerance.bound(length(&sum.value)))?;
+            sum.value.iter_mut().zip(term.value.iter()).for_each(|(sum, &part)| *sum += part);
+            (sum.error, sum.mass) = (sum.error + term.error, sum.mass + term.mass);
+        }
+        let mut estimate = Estimate { value: sum.value.clone(), ..sum };
+        ends.iter().for_each(|end| end.complete(&mut estimate));
+        estimate.tolerance = bound(goal, &estimate, sum.error);
         if estimate.is_met() {
             return Ok(Some(estimate));
         }
-        let failure = is_stuck(own_error, estimate.error, estimate.tolerance)
+        let failure = is_stuck(sum.error, estimate.error, estimate.tolerance)
             .then(|| estimate.unreachable(None));
         if best.as_ref().is_none_or(|best| estimate.error < best.error) {
             *best = Some(estimate);
@@ -77,6 +78,14 @@ pub(super) fn integrate<T: Real, S: Store>(
         failure.map_or(Ok(()), Err)?;
     }
     Err(Error::NoConvergence { what: "the sum of the oscillating tail", steps: MOST_DOUBLINGS })
+}
+
+/// The r from which a `way` meets no cut, if it lies in the range at all.
+fn clear_of<T: Real, S: Store>(cuts: &[Cut<T, S>], way: Way<T>) -> Option<T> {
+    let others = cuts.iter().filter(|cut| cut.x.is_finite() && cut.x != way.limit);
+    let r = T::of(2.0) * others.fold(T::zero(), |max, cut| max.larger(way.r(cut.x).abs()));
+    let r = if way.limit.is_finite() && r > T::zero() { r } else { r.larger(T::one()) };
+    (cuts[0].x < way.x(r) && way.x(r) < cuts[cuts.len() - 1].x).then_some(r)
 }
 
 fn bound<T: Real, S: Store>(goal: Goal<T>, estimate: &Estimate<T, S>, own_error: T) -> T {
@@ -90,33 +99,56 @@ fn is_stuck<T: Real>(own_error: T, error: T, tolerance: T) -> bool {
     own_error > tolerance && error < T::of(AMPLIFICATION) * own_error
 }
 
-/// The changes of the faded integral as L doubles.
-struct Series<T> {
+/// One way, and the changes of the integral as its fade moves on.
+struct End<T> {
+    /// Its `r` is where the fade starts.
+    onset: Onset<T>,
     /// For each component.
     terms: Vec<Vec<T>>,
     errors: Vec<T>,
-    last_value: Option<Vec<T>>,
-    last_error: T,
 }
 
-impl<T: Real> Series<T> {
-    fn new(width: usize) -> Self {
-        Self {
-            terms: vec![Vec::new(); width],
-            errors: Vec::new(),
-            last_value: None,
-            last_error: T::zero(),
-        }
+impl<T: Real> End<T> {
+    fn new(onset: Onset<T>, width: usize) -> Self {
+        Self { onset, terms: vec![Vec::new(); width], errors: Vec::new() }
     }
 
-    fn record(&mut self, value: &[T], error: T) {
-        if let Some(before) = self.last_value.replace(value.to_vec()) {
-            for ((terms, &now), before) in self.terms.iter_mut().zip(value).zip(before) {
-                terms.push(now - before);
-            }
-            self.errors.push(error + self.last_error);
+    /// The r at which the phase has doubled so many times since the start of the fade.
+    fn after(&self, doublings: f64) -> T {
+        self.onset.r * (T::of(doublings) / self.onset.power).exp2()
+    }
+
+    /// The weight at `x` under the fade that starts at the r `start`.
+    #[inline]
+    fn weight(&self, start: T, x: T) -> T {
+        let (ratio, power) = (self.onset.way.r(x) / start, self.onset.power);
+        if ratio <= T::one() {
+            return T::one();
         }
-        self.last_error = error;
+        let share = if power.is_one() { ratio } else { ratio.powf(power) } - T::one();
+        if share < T::one() { fade(share) } else { T::zero() }
+    }
+
+    /// Moves the fade on by one doubling, and returns what that adds, to a share of the `tolerance`.
+    fn advance<S: Store>(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        tolerance: T,
+    ) -> Result<Estimate<T, S>> {
+        let (way, [old, new, last]) =
+            (self.onset.way, [0.0, 1.0, 2.0].map(|doublings| self.after(doublings)));
+        let mut cuts = [old, last].map(|r| Cut::bare(way.x(r))).to_vec();
+        Cut::sort(&mut cuts);
+        let tolerance = Tolerance { relative: T::zero(), absolute: tolerance };
+        let term =
+            weighted(sampler, &cuts, &|x| self.weight(new, x) - self.weight(old, x), tolerance)?;
+        self.terms.iter_mut().zip(term.value.iter()).for_each(|(terms, &part)| terms.push(part));
+        self.errors.push(term.error);
+        self.onset.r = new;
+        if !self.onset.has_mass && self.terms.iter().any(|terms| stays_level(terms, term.error)) {
+            return Err(Error::Divergent { x: way.limit.as_f64() });
+        }
+        Ok(term)
     }
 
     /// Adds what further doublings would to the latest `estimate`.
@@ -136,16 +168,26 @@ impl<T: Real> Series<T> {
     }
 }
 
+/// Whether the last `terms` keep their sign and size, well above their `error`.
+fn stays_level<T: Real>(terms: &[T], error: T) -> bool {
+    terms.last_chunk::<LEVEL_TERMS>().is_some_and(|last| {
+        last[0].abs() > T::of(AMPLIFICATION) * error
+            && last.windows(2).all(|pair| pair[1] / pair[0] > T::of(LEVEL_RATIO))
+    })
+}
+
 /// The error of ending a series here: its last term, if that has fallen fast or is within its own error.
+/// It may be small by chance, so it counts as no less than the terms before lead one to expect.
 fn plain_error<T: Real>(terms: &[T], last_error: T) -> T {
-    match *terms {
-        [.., before, last]
-            if last.abs() <= (before.abs() * T::of(FAST_FALL)).larger(last_error) =>
-        {
-            last.abs()
-        }
-        _ => T::infinity(),
+    let (first, before, last) = match *terms {
+        [.., first, before, last] => (first.abs(), before.abs(), last.abs()),
+        [before, last] => (before.abs(), before.abs(), last.abs()),
+        _ => return T::infinity(),
+    };
+    if last > (before * T::of(FAST_FALL)).larger(last_error) {
+        return T::infinity();
     }
+    last.larger(before * T::of(FAST_FALL).smaller((before / first).powi(2)))
 }
 
 /// 1 at `share` 0 and 0 at `share` 1, both to rounding.
@@ -155,35 +197,47 @@ fn fade<T: Real>(share: T) -> T {
     (T::one() + (z * digits * (T::of(FADE_SLOPE) + T::of(FADE_CUBIC) * z * z)).exp()).recip()
 }
 
-/// The integral with each end that has a start faded out between it and twice it. If its share of
-/// the `tolerance` is out of reach, the estimate's error says by how much.
-fn faded<T: Real, S: Store>(
+/// The integral with each of the `ends` faded out.
+fn up_to_fades<T: Real, S: Store>(
     sampler: &mut Sampler<'_, T, S>,
     cuts: &[Cut<T, S>],
-    starts: Sides<Option<T>>,
+    ends: &[End<T>],
     tolerance: Tolerance<T>,
 ) -> Result<Estimate<T, S>> {
+    let weight =
+        |x: T| ends.iter().fold(T::one(), |weight, end| weight * end.weight(end.onset.r, x));
+    let limits = [cuts[0].x, cuts[cuts.len() - 1].x];
     let mut cuts = cuts.to_vec();
-    for (index, start) in [(0, starts.low), (cuts.len() - 1, starts.high)] {
-        cuts[index].x = start.map_or(cuts[index].x, |start| start * T::of(2.0));
-    }
-    let width = sampler.width;
+    cuts.retain(|cut| {
+        !limits.contains(&cut.x) || ends.iter().all(|end| end.onset.way.limit != cut.x)
+    });
+    cuts.extend(ends.iter().map(|end| Cut::bare(end.onset.way.x(end.after(1.0)))));
+    Cut::sort(&mut cuts);
+    weighted(sampler, &cuts, &weight, tolerance)
+}
+
+/// The integral under a `weight`. If its share of the `tolerance` is out of reach, the estimate's error
+/// says by how much.
+fn weighted<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    cuts: &[Cut<T, S>],
+    weight: &dyn Fn(T) -> T,
+    tolerance: Tolerance<T>,
+) -> Result<Estimate<T, S>> {
+    let (width, share) = (sampler.width, T::of(INNER_SHARE));
+    let (aim, remaining) = (sampler.aim * share, sampler.remaining);
     let mut integrand = |points: &[T], samples: &mut [T]| {
         sampler.sample(points, samples)?;
-        for (part, &x) in samples.iter_mut().zip(points.iter().cycle()) {
-            let shares = starts.iter().flatten().map(|&start| x / start - T::one());
-            shares.filter(|&share| share > T::zero()).for_each(|share| *part *= fade(share));
-        }
+        samples.iter_mut().zip(points.iter().cycle()).for_each(|(part, &x)| *part *= weight(x));
         Ok(())
     };
-    let share = T::of(INNER_SHARE);
     let tolerance =
         Tolerance { relative: tolerance.relative * share, absolute: tolerance.absolute * share };
-    let goal = Goal { tolerance, of_mass: T::zero(), has_floor: false };
-    let mut sampler = Sampler::new(&mut integrand, width, None, tolerance.relative, usize::MAX);
-    let mut driver = Driver::new(&mut sampler, &cuts)?;
+    let goal = Goal { tolerance, of_mass: T::zero(), has_floor: false, is_thorough: true };
+    let mut sampler = Sampler::new(&mut integrand, width, None, aim, remaining);
+    let mut driver = Driver::new(&mut sampler, cuts)?;
     match driver.run(&mut sampler, goal, &Unseen::nothing) {
-        Err(Error::ToleranceUnreachable { .. }) => {
+        Err(Error::ToleranceUnreachable { .. } | Error::Cancellation { .. }) => {
             Ok(driver.estimate(width, goal, Unseen::nothing()))
         }
         outcome => outcome,
@@ -201,8 +255,22 @@ mod tests {
 
     #[test]
     fn a_series_may_end_where_it_falls_fast_or_is_lost_in_its_error() {
-        assert_eq!([plain_error(&[1.0, -0.09], 0.0), plain_error(&[1.0, 0.5], 0.6)], [0.09, 0.5]);
+        assert_eq!([plain_error(&[1.0, -0.01], 0.0), plain_error(&[1.0, 0.5], 0.6)], [0.1, 0.5]);
+        assert_eq!(
+            [plain_error(&[8.0, 1.0, 0.0], 0.0), plain_error(&[8.0, 1.0, 0.09], 0.0)],
+            [1.0 / 64.0, 0.09]
+        );
         assert_eq!([plain_error(&[1.0, 0.11], 0.0), plain_error(&[0.0], 1.0)], [f64::INFINITY; 2]);
+    }
+
+    #[test]
+    fn six_level_terms_show_divergence() {
+        assert!(
+            stays_level(&[1.0; 6], 0.009)
+                && !stays_level(&[1.0; 6], 0.011)
+                && !stays_level(&[1.0; 5], 0.0)
+        );
+        assert!(!stays_level(&[1.0, 1.0, 1.0, 1.0, 1.0, 0.94], 0.0));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::adaptive::sampling::{Cut, Sampler, Store, not_finite};
+use crate::adaptive::sampling::{Cut, NODES, Row, Sampler, Store, not_finite};
 use crate::error::Result;
 use crate::real::{GOLDEN_SHARE, Order, Real, midpoint};
 
@@ -14,10 +14,9 @@ const EVEN_REACH: f64 = 2e6;
 const MOST_FINDS: usize = 64;
 /// The rounds that count from the first find on. The second shows other bumps of a like width.
 const FINDING_ROUNDS: usize = 2;
-/// The points in the scan of an integrand that has looked constant: they find a pulse of 1%.
-const SCAN: usize = 128;
-/// Each lies at this share of its cell, off the round numbers at which formulas are special.
-const SCAN_SHARE: f64 = 0.382;
+/// The points in the scan of an integrand that has looked constant. They find any pulse of 0.5%, and
+/// nearly any train that is on for 1% of the time.
+const SCAN: usize = 20 * NODES;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Search {
@@ -126,7 +125,10 @@ fn mass<T: Real, S: Store>(
         for x in pattern.points(count).filter(|&x| is_new(x)) {
             let cut = Cut::sampled(sampler, x)?;
             if cut.witness.is_none() && !pattern.is_at_extreme_scale(x) {
-                return Err(not_finite(x));
+                let flags = sampler.value_with_flags(x)?.1;
+                if flags.is_some_and(|flags| !flags.overflow && !flags.underflow) {
+                    return Err(not_finite(x));
+                }
             }
             if cut.height() > T::zero() && finds.len() < MOST_FINDS {
                 finds.push(cut);
@@ -154,20 +156,25 @@ fn departures<T: Real, S: Store>(
     high: T,
 ) -> Result<Vec<Cut<T, S>>> {
     let mut finds = Vec::new();
-    if sampler.remaining <= SCAN {
+    if sampler.remaining <= 2 * SCAN {
         return Ok(finds);
     }
     let level = sampler.value(midpoint(low, high))?;
-    let points =
-        (0..SCAN).map(|i| low + (high - low) * T::of((i as f64 + SCAN_SHARE) / SCAN as f64));
-    let mut was_level = true;
-    for x in points.filter(|&x| low < x && x < high) {
-        let cut = Cut::sampled(sampler, x)?;
-        let is_level = cut.witness.as_ref().is_some_and(|witness| *witness.value == *level);
-        if was_level && !is_level {
-            finds.push(cut);
+    let (mut samples, mut was_level) = (S::filled([T::zero(); NODES], sampler.width), true);
+    for first in (0..SCAN).step_by(NODES) {
+        // Each point lies elsewhere in its cell, so that no period fits their spacing.
+        let share = |k: usize| {
+            (k as f64 + (((k + 1) * (k + 1)) as f64 * GOLDEN_SHARE).fract()) / SCAN as f64
+        };
+        let points: Row<T> = std::array::from_fn(|i| low + (high - low) * T::of(share(first + i)));
+        sampler.sample(&points, samples.as_flattened_mut())?;
+        for (i, x) in points.into_iter().enumerate() {
+            let is_level = samples.iter().zip(level.iter()).all(|(g, &level)| g[i] == level);
+            if was_level && !is_level && low < x && x < high {
+                finds.push(Cut::sampled(sampler, x)?);
+            }
+            was_level = is_level;
         }
-        was_level = is_level;
     }
     Ok(finds)
 }

@@ -15,11 +15,16 @@ const STEADY_SHARE: f64 = 0.01;
 pub(super) const MEMORY: usize = 6;
 /// A jump's weight falls 64-fold over that many halvings, and that of |x|^−⅓ by this factor.
 const FADING: f64 = 16.0;
+/// The largest bend at a kink varies twofold with its place. This allows for that, with room to spare.
+const KINK_SCATTER: f64 = 3.0;
 /// A bend that grows by this factor was not shown by the samples that the zoom began with. Tuned.
 const GROWTH: f64 = 4.0;
+/// The bend at a singularity varies with its place in the window, but never by this factor.
+const LEVELLING: f64 = 1e3;
 
 pub(super) struct Trend<T> {
     first: T,
+    largest: T,
     /// The latest bend.
     pub bend: T,
     /// The latest bend times its window's width: about what the feature adds to the integral there.
@@ -32,12 +37,15 @@ pub(super) struct Trend<T> {
     /// The last few weights, and the least of all before them.
     recent_weights: [T; MEMORY],
     least_earlier_weight: T,
+    /// The weight just before those.
+    earlier_weight: T,
 }
 
 impl<T: Real> Trend<T> {
     pub fn new(bend: T) -> Self {
         Self {
             first: bend,
+            largest: bend,
             bend,
             weight: T::infinity(),
             halvings: 0,
@@ -46,6 +54,7 @@ impl<T: Real> Trend<T> {
             steady_halvings: 0,
             recent_weights: [T::infinity(); MEMORY],
             least_earlier_weight: T::infinity(),
+            earlier_weight: T::infinity(),
         }
     }
 
@@ -57,10 +66,10 @@ impl<T: Real> Trend<T> {
         self.smooth_halvings = if is_smooth { self.smooth_halvings + 1 } else { 0 };
         self.steady_halvings = if is_steady { self.steady_halvings + 1 } else { 0 };
         self.has_grown |= has_outgrown(bend, self.first);
-        (self.bend, self.weight) = (bend, bend * width);
-        let oldest =
+        (self.bend, self.weight, self.largest) = (bend, bend * width, self.largest.larger(bend));
+        self.earlier_weight =
             std::mem::replace(&mut self.recent_weights[self.halvings % MEMORY], self.weight);
-        self.least_earlier_weight = self.least_earlier_weight.smaller(oldest);
+        self.least_earlier_weight = self.least_earlier_weight.smaller(self.earlier_weight);
         self.halvings += 1;
     }
 
@@ -72,6 +81,22 @@ impl<T: Real> Trend<T> {
     /// Whether the bend has stayed the same, as that of a jump does.
     pub fn is_jump(&self) -> bool {
         self.steady_halvings >= MEMORY
+    }
+
+    /// Whether the bend has halved with the window, as that of a kink does.
+    pub fn is_kink(&self) -> bool {
+        let ratio = self.weight / self.earlier_weight * T::of(4.0).powi(MEMORY as i32);
+        ratio.larger(ratio.recip()) < T::of(KINK_SCATTER)
+    }
+
+    pub fn has_just_shown_jump(&self) -> bool {
+        self.steady_halvings == MEMORY
+    }
+
+    /// Whether the bend has grown and then all but vanished, as on a peak that is only some hundred
+    /// numbers wide. Rounding hides the fourfold falls there.
+    pub fn has_levelled_off(&self) -> bool {
+        self.has_grown && self.bend * T::of(LEVELLING) < self.largest
     }
 
     /// Whether the weight falls as that of a bounded feature does, and is now `negligible`.
@@ -111,10 +136,25 @@ mod tests {
     }
 
     #[test]
+    fn a_kink_is_neither_a_jump_nor_smooth() {
+        assert!(trend(1.0, 7).is_kink() && !trend(0.7, 7).is_kink() && !trend(1.3, 7).is_kink());
+    }
+
+    #[test]
     fn a_strong_singularity_never_counts_as_bounded() {
         assert!(trend(0.0, 7).has_faded_to(0.01) && !trend(0.0, 7).has_faded_to(0.001));
         assert!(!trend(0.0, 6).has_faded_to(1.0));
         assert!(trend(-0.3, 40).has_faded_to(1.0) && !trend(-0.4, 40).has_faded_to(1.0));
+    }
+
+    #[test]
+    fn a_peak_levels_off_and_a_kink_does_not() {
+        let after = |bend| {
+            let mut peak = trend(-1.0, 10);
+            peak.record(bend, 1e-4);
+            peak.has_levelled_off()
+        };
+        assert!(after(1.0) && !after(1.1) && !trend(1.0, 20).has_levelled_off());
     }
 
     #[test]

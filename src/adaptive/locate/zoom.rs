@@ -3,11 +3,12 @@
 //! Five even samples give three bends. The half of the window around the largest is kept, at two
 //! evaluations for each bit.
 
+use super::marks::{Mark, Shape};
 use super::trend::{MEMORY, Trend};
 use crate::adaptive::panel::Panel;
 use crate::adaptive::sampling::{Edges, Row, Sampler, Span, Store, Vector, Witness, is_finite};
 use crate::error::Result;
-use crate::real::{Order, Real, ulp};
+use crate::real::{Order, Real, midpoint, ulp};
 use crate::side::Sides;
 
 /// Enough to reach the spacing of any type's numbers from a window near the origin.
@@ -22,6 +23,8 @@ const HALVINGS_AT_ZERO: usize = 2 * MEMORY;
 const SMOOTH_WIDTHS: f64 = 4.0;
 /// The error from a bounded feature whose place is known only to a window, in weights of that.
 const BOUNDED_WEIGHTS: f64 = 2.0;
+/// The slope beside a jump moves a sample by less than this share of it, once the bends are steady.
+const LEVEL_SHARE: f64 = 0.02;
 /// The last look goes this many quarters of an [`ulp`] each way, which takes in a whole last window.
 const LAST_LOOK: i32 = 6;
 
@@ -29,7 +32,7 @@ pub(crate) enum Feature<T: Real, S: Store> {
     /// A smooth peak or bend.
     Smooth { top: Witness<T, S>, width: T },
     /// A jump or kink between two witnesses. A cut at `x` leaves this `error` at most.
-    Bounded { x: T, witnesses: Edges<T, S>, error: T },
+    Bounded { x: T, witnesses: Edges<T, S>, error: T, is_jump: bool, mark: Option<Mark<T>> },
     /// The integrand is unbounded at this point, or looks so.
     Singular { x: T },
 }
@@ -40,6 +43,12 @@ impl<T: Real, S: Store> Feature<T, S> {
             Self::Smooth { top, .. } => top.x,
             Self::Bounded { x, .. } | Self::Singular { x } => *x,
         }
+    }
+
+    /// The points just before and after it, if it is a jump.
+    pub fn jump(&self) -> Option<Sides<T>> {
+        let Self::Bounded { witnesses, is_jump: true, .. } = self else { return None };
+        Some(Sides::new(witnesses.low.as_ref()?.x, witnesses.high.as_ref()?.x))
     }
 }
 
@@ -77,6 +86,11 @@ pub(crate) fn zoom<T: Real, S: Store>(
         if let Some(feature) = recognize(&window, &trend, width, negligible) {
             return Ok(Zoom { feature, has_grown: trend.has_grown });
         }
+        if trend.has_just_shown_jump()
+            && let Some(feature) = lens.pin_jump(&window, negligible)?
+        {
+            return Ok(Zoom { feature, has_grown: trend.has_grown });
+        }
     }
     Ok(Zoom { feature: Feature::Singular { x: window.middle.x }, has_grown: trend.has_grown })
 }
@@ -98,7 +112,14 @@ fn recognize<T: Real, S: Store>(
     {
         return Some(Feature::Smooth { top, width: width * T::of(SMOOTH_WIDTHS) });
     }
-    trend.has_faded_to(negligible).then(|| window.bounded(T::of(BOUNDED_WEIGHTS) * trend.weight))
+    trend
+        .has_faded_to(negligible)
+        .then(|| window.bounded(T::of(BOUNDED_WEIGHTS) * trend.weight, trend))
+}
+
+/// Whether a sample with this `offset` from one level of a jump is on that level.
+fn is_on_level<T: Real>(offset: T, jump: T) -> bool {
+    offset.abs() < jump * T::of(LEVEL_SHARE)
 }
 
 struct Sample<T: Real, S: Store> {
@@ -106,6 +127,12 @@ struct Sample<T: Real, S: Store> {
     value: Vector<T, S>,
     /// The component that is followed, less the background.
     height: T,
+}
+
+impl<T: Real, S: Store> Clone for Sample<T, S> {
+    fn clone(&self) -> Self {
+        Self { value: self.value.clone(), ..*self }
+    }
 }
 
 impl<T: Real, S: Store> Sample<T, S> {
@@ -145,9 +172,13 @@ impl<T: Real, S: Store> Window<T, S> {
         self.width() <= T::of(2.0) * ulp(self.middle.x) || self.quarters().contains(&self.middle.x)
     }
 
-    fn bounded(&self, error: T) -> Feature<T, S> {
+    fn bounded(&self, error: T, trend: &Trend<T>) -> Feature<T, S> {
         let witnesses = Sides::new(self.left.witness(), self.right.witness());
-        Feature::Bounded { x: self.middle.x, witnesses, error }
+        let (x, blur) = (self.middle.x, self.width());
+        let kink = trend.is_kink().then_some(Shape::Kink(trend.bend / blur));
+        let shape = if trend.is_jump() { Some(Shape::Jump(trend.bend)) } else { kink };
+        let mark = shape.map(|shape| Mark { x, blur, shape });
+        Feature::Bounded { x, witnesses, error, is_jump: trend.is_jump(), mark }
     }
 }
 
@@ -200,11 +231,46 @@ impl<T: Real, S: Store> Lens<'_, '_, T, S> {
         })
     }
 
+    /// Closes in on a jump at one evaluation for each bit. There is none if a sample lies between its
+    /// two levels, as on a steep ramp.
+    fn pin_jump(&mut self, window: &Window<T, S>, negligible: T) -> Result<Option<Feature<T, S>>> {
+        let Window { left, middle, right } = window;
+        let is_early = (middle.height - left.height).abs() > (right.height - middle.height).abs();
+        let (mut low, mut high) =
+            if is_early { (left.clone(), middle.clone()) } else { (middle.clone(), right.clone()) };
+        let height = (high.height - low.height).abs();
+        for _ in 0..MOST_HALVINGS {
+            let (x, blur) = (midpoint(low.x, high.x), high.x - low.x);
+            if height * blur <= negligible || x == low.x || x == high.x {
+                let (witnesses, mark) = (
+                    Sides::new(low.witness(), high.witness()),
+                    Some(Mark { x, blur, shape: Shape::Jump(height) }),
+                );
+                return Ok(Some(Feature::Bounded {
+                    x,
+                    witnesses,
+                    error: height * blur,
+                    is_jump: true,
+                    mark,
+                }));
+            }
+            let sample = self.take(x)?;
+            match [&mut low, &mut high]
+                .into_iter()
+                .find(|side| is_on_level(sample.height - side.height, height))
+            {
+                Some(side) => *side = sample,
+                None => break,
+            }
+        }
+        Ok(None)
+    }
+
     /// The feature in a window that cannot be halved: a jump, or else a singularity at the number
     /// where the integrand is largest.
     fn settle(&mut self, window: Window<T, S>, trend: &Trend<T>) -> Result<Feature<T, S>> {
-        if trend.is_jump() {
-            return Ok(window.bounded(trend.bend * window.width()));
+        if trend.is_jump() || trend.has_levelled_off() {
+            return Ok(window.bounded(trend.bend * window.width(), trend));
         }
         let start = window.middle.x;
         let (mut peak, mut largest) = (start, window.middle.value[self.component].abs());

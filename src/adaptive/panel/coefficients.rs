@@ -88,6 +88,12 @@ impl<T: Real> Fit<T> {
     }
 }
 
+/// The size of the top coefficients of `g`, and whether they fail to decay.
+pub(crate) fn roughness<T: Real>(rule: &Kronrod<T>, g: &Row<T>) -> (T, bool) {
+    let verdict = judge(&top_pairs(rule, g), T::zero(), T::zero());
+    (verdict.level, verdict.is_rough)
+}
+
 #[inline(always)]
 fn top_pairs<T: Real>(rule: &Kronrod<T>, g: &Row<T>) -> Pairs<T> {
     let (mut even, mut odd) = ([T::zero(); PAIRS], [T::zero(); PAIRS]);

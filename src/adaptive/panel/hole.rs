@@ -1,7 +1,7 @@
 //! A panel with a sample that is not finite.
 
 use super::{Panel, Trouble};
-use crate::adaptive::sampling::{NODES, Row, Sampler, Store, is_finite, not_finite};
+use crate::adaptive::sampling::{Anomaly, NODES, Row, Sampler, Store, is_finite};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real};
 
@@ -12,7 +12,7 @@ const ERROR_HEADROOM: f64 = 1024.0;
 const LEFT_OUT_SAMPLES: f64 = 8.0;
 
 impl<T: Real, S: Store> Panel<T, S> {
-    /// One value that is not finite is a point to cut at. Two in a row are an error.
+    /// One value that is not finite is a point to cut at. Two in a row are reported.
     #[cold]
     pub(super) fn mark_hole(
         &mut self,
@@ -33,7 +33,7 @@ impl<T: Real, S: Store> Panel<T, S> {
         }
         let first = *holes.first().ok_or(Error::Unrepresentable { what: "the integral" })?;
         if let Some(x) = start_of_gap(&holes, points) {
-            return Err(not_finite(x));
+            sampler.report(x, Anomaly::Missing);
         }
         self.trouble = Trouble::Hole(first);
         self.value.fill(T::zero());

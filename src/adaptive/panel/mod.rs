@@ -21,11 +21,16 @@ use crate::real::Real;
 use crate::side::{Side, Sides};
 use crate::sum::vectorized;
 use coefficients::Fit;
+pub(super) use coefficients::roughness;
 use lineage::{Lineage, holds_the_feature, spreads_like_noise};
 use misses::{END_GAP, WIDEST_GAP};
 
 /// A panel that holds fewer of the type's numbers has no room for two sets of nodes.
 const NARROWEST: f64 = 1024.0;
+/// Samples of a wave turn 13 times on average, and those of a few bumps fewer than this.
+const WAVE_TURNS: usize = 7;
+/// Their error is above this share of their mass, which that of noise is not.
+const WAVE_SHARE: f64 = 0.01;
 /// Noise is one standard deviation. It counts as error this many times.
 pub(super) const NOISE_DEVIATIONS: f64 = 2.0;
 
@@ -67,6 +72,8 @@ pub(crate) struct Panel<T: Real, S: Store> {
     pub is_refinable: bool,
     /// Whether a zoom has found its trouble harmless.
     pub is_cleared: bool,
+    /// Whether its symptoms have been reported.
+    pub has_reported: bool,
     /// Whether its error is no more than rounding could cause.
     may_be_noise: bool,
 }
@@ -144,6 +151,7 @@ impl<T: Real, S: Store> Panel<T, S> {
             lineage,
             is_refinable: span.holds(NARROWEST),
             is_cleared: false,
+            has_reported: false,
             may_be_noise: false,
         }
     }
@@ -261,6 +269,23 @@ impl<T: Real, S: Store> Panel<T, S> {
     #[inline(always)]
     pub fn is_troubled(&self) -> bool {
         self.trouble != Trouble::None
+    }
+
+    /// Whether its samples go up and down by much of their size, and far too often for the rule.
+    pub fn is_unresolved_wave(&self) -> bool {
+        self.is_troubled()
+            && self.error > self.mass * T::of(WAVE_SHARE)
+            && self.turns() >= WAVE_TURNS
+    }
+
+    /// How often the samples change between rising and falling.
+    fn turns(&self) -> usize {
+        self.samples[self.worst].windows(3).filter(|g| (g[1] > g[0]) != (g[2] > g[1])).count()
+    }
+
+    /// Whether its coefficients level off above the rounding of its values.
+    pub fn is_noisy(&self) -> bool {
+        self.is_troubled() || self.may_be_noise
     }
 
     /// Whether a rule that is not corrected for the rounding of its nodes would miss the value.

@@ -9,18 +9,22 @@
 //!   explain it, or the panel has missed something.
 //! - A *probe* is a witness taken just inside a point at which the integrand must not be called.
 //! - A *cut* is an end of a span, with its witness if it has one.
+//! - A *symptom* is a sign that the formula may not be sound. The sampler collects them.
 
 mod excluded;
 mod filon;
+mod flags;
 pub(super) mod kronrod;
 mod sampler;
 mod span;
 mod store;
 mod substitution;
+mod symptom;
 mod witness;
 
 pub(super) use excluded::Excluded;
 pub(super) use filon::{Shape, Wave};
+pub(super) use flags::Flags;
 pub(super) use kronrod::{Kronrod, MIDDLE, NODES, Row};
 #[cfg(test)]
 pub(super) use sampler::with_sampler;
@@ -28,4 +32,5 @@ pub(super) use sampler::{Integrand, Sampler, not_finite};
 pub(super) use span::Span;
 pub(super) use store::{Many, One, Store, Vector, distance, is_finite, size};
 pub(super) use substitution::{EndFactor, Substitution, Traces};
-pub(super) use witness::{Cut, Edges, Witness};
+pub(super) use symptom::{Anomaly, Symptom};
+pub(super) use witness::{Cut, Edges, SIDESTEP, Witness};

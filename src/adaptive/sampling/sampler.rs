@@ -2,10 +2,14 @@
 
 use std::marker::PhantomData;
 
+use smallvec::SmallVec;
+
 use super::filon::Wave;
+use super::flags::{self, Flags};
 use super::kronrod::Kronrod;
 use super::span::Span;
 use super::store::{Store, Vector};
+use super::symptom::{Anomaly, Symptom};
 use crate::error::{Error, Result};
 use crate::real::Real;
 
@@ -29,6 +33,10 @@ pub(crate) struct Sampler<'a, T: Real, S> {
     pub width: usize,
     /// If present, features are located to rounding and noted here.
     pub features: Option<Vec<T>>,
+    /// Those that have yet to be examined.
+    pub symptoms: SmallVec<[Symptom<T>; 2]>,
+    /// Whether the variable runs from both ends of the caller's range, so that its own ends meet.
+    pub is_folded: bool,
     store: PhantomData<S>,
 }
 
@@ -48,6 +56,8 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
             remaining: budget,
             width,
             features: None,
+            symptoms: SmallVec::new(),
+            is_folded: false,
             store: PhantomData,
         }
     }
@@ -63,6 +73,12 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
 
     pub fn note_feature(&mut self, x: T) {
         self.features.iter_mut().for_each(|features| features.push(x));
+    }
+
+    /// Reports something at `x` that must be examined, whatever the tolerance.
+    #[cold]
+    pub fn report(&mut self, x: T, kind: Anomaly<T>) {
+        self.symptoms.push(Symptom { x, weight: T::infinity(), kind });
     }
 
     #[inline(always)]
@@ -82,6 +98,12 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         let mut value = self.zeros();
         self.sample(&[x], &mut value)?;
         Ok(value)
+    }
+
+    /// The value at `x`, and the flags that computing it raised if the machine has any.
+    pub fn value_with_flags(&mut self, x: T) -> Result<(Vector<T, S>, Option<Flags>)> {
+        let (value, flags) = flags::watch(|| self.value(x));
+        Ok((value?, flags))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Samples that a panel must explain.
 
-use super::sampler::{Sampler, not_finite};
+use super::sampler::Sampler;
 use super::store::{Store, Vector, is_finite, size};
+use super::symptom::Anomaly;
 use crate::error::Result;
 use crate::real::{Order, Real, epsilons, is_narrow, ulp};
 use crate::side::Sides;
@@ -15,6 +16,8 @@ const NARROW_INSET: f64 = 2.3e-4;
 const CANCELLED_ROUNDINGS: f64 = 4.0;
 /// With more slack than this, a probe would reveal nothing.
 const MOST_SLACK: f64 = 0.01;
+/// A sample that hits a hole is taken again at this many times its distance.
+pub(crate) const SIDESTEP: f64 = 1.125;
 /// A deep probe keeps this many spacings from its point, whose own place may be off by a rounding.
 const DEEP_SPACINGS: f64 = 4.0;
 /// A deep probe shows a peak if it is higher than the plain one by more than that one's slack.
@@ -92,7 +95,20 @@ impl<T: Real, S: Store> Witness<T, S> {
         }
         let value = sampler.value(x)?;
         let slack = slack_at(inset);
-        if is_finite(&value) { Ok(Some(Self { x, value, slack })) } else { Err(not_finite(x)) }
+        if is_finite(&value) {
+            return Ok(Some(Self { x, value, slack }));
+        }
+        Self::beside_hole(sampler, end + width * (inset * T::of(SIDESTEP)), slack)
+    }
+
+    /// The second try of a probe. If the value at `x` is missing too, that is no isolated point.
+    #[cold]
+    fn beside_hole(sampler: &mut Sampler<'_, T, S>, x: T, slack: T) -> Result<Option<Self>> {
+        let witness = Self::new(x, sampler.value(x)?).map(|witness| Self { slack, ..witness });
+        if witness.is_none() {
+            sampler.report(x, Anomaly::Missing);
+        }
+        Ok(witness)
     }
 
     /// As [`probe`](Self::probe), for a break point, where a peak of any width is to be expected.

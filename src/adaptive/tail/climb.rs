@@ -1,8 +1,7 @@
 //! Taking a ladder's rungs, and knowing when to stop.
 
 use super::ladder::{End, Ladder};
-use super::rounding::{self, Foothold};
-use super::rung::{Rung, closeness};
+use super::rung::Rung;
 use crate::adaptive::sampling::{Sampler, Store, distance};
 use crate::error::Result;
 use crate::real::{Order, Real, ulp};
@@ -24,18 +23,6 @@ const LEVEL_POWER: f64 = 0.002;
 const CURVATURE_PER_SQUARE_BIT: f64 = 1.0 / 32.0;
 /// The rung before a smooth stretch belongs to it if the integrand changes by less than this share.
 const MILD_CHANGE: f64 = 0.5;
-/// A formula's rounding is looked for only this many times farther or nearer than the first rung.
-const ROUNDING_DISTANCE: f64 = 4096.0;
-/// The last rung stays this factor short of it, where the formula still has two digits.
-const ROUNDING_CLEARANCE: f64 = 256.0;
-/// A ladder that rounding leaves fewer rungs than this is too short to extrapolate from.
-const FEWEST_SOUND_RUNGS: usize = 8;
-/// It is then climbed again in strides of this many bits.
-const SHORT_STRIDE: i32 = 2;
-/// A drop to zero before this many rungs is a cut-off that the user wrote, not overflow.
-const RUNGS_BEFORE_OVERFLOW: usize = 12;
-/// A density that is still this share of the last rung's just before it is zero has not faded.
-const ABRUPT_SHARE: f64 = 0.01;
 
 /// Rungs at `origin + first·2^(k·bits)`, for k = 0, 1, ….
 #[derive(Clone, Copy)]
@@ -78,14 +65,6 @@ impl<T: Real, S: Store> Ladder<T, S> {
     pub fn climb(sampler: &mut Sampler<'_, T, S>, route: Route<T>) -> Result<Self> {
         let mut climb = Climb::new(route);
         let end = climb.run(sampler)?;
-        if matches!(end, End::Rounding { .. })
-            && needs_shorter_stride(climb.rungs.len(), route.bits)
-        {
-            return Self::climb(
-                sampler,
-                Route { bits: SHORT_STRIDE * route.bits.signum(), ..route },
-            );
-        }
         Ok(Self::new(route.origin, climb.step, climb.rungs, end))
     }
 }
@@ -117,9 +96,8 @@ impl<T: Real, S: Store> Climb<T, S> {
     fn run(&mut self, sampler: &mut Sampler<'_, T, S>) -> Result<End<T>> {
         for offset in self.route.offsets(sampler.wave.map_or(T::one(), |wave| wave.frequency)) {
             let rung = Rung::take(sampler, self.route.origin, offset)?;
-            let is_foothold = rung.density > T::zero() && rung.density.is_finite();
-            if !is_foothold && let Some(end) = self.obstacle(sampler, &rung, offset)? {
-                return Ok(end);
+            if !rung.density.is_finite() {
+                return Ok(End::Hole { x: rung.x });
             }
             self.peak = self.peak.larger(rung.density);
             self.rungs.push(rung);
@@ -131,62 +109,6 @@ impl<T: Real, S: Store> Climb<T, S> {
             }
         }
         Ok(End::Open)
-    }
-
-    /// What ends the climb at a `rung` that is zero or not finite. A true zero does not.
-    fn obstacle(
-        &mut self,
-        sampler: &mut Sampler<'_, T, S>,
-        rung: &Rung<T, S>,
-        offset: T,
-    ) -> Result<Option<End<T>>> {
-        if let Some(offset) = self.rounding_before(sampler, offset)? {
-            let is_clear = |rung: &&Rung<T, S>| {
-                closeness(rung.x - self.route.origin, offset) * T::of(ROUNDING_CLEARANCE) < T::one()
-            };
-            self.rungs.truncate(self.rungs.iter().filter(is_clear).count().max(2));
-            return Ok(Some(End::Rounding { offset }));
-        }
-        let is_hole = !rung.density.is_finite() || self.has_overflowed(sampler, offset)?;
-        Ok(is_hole.then_some(End::Hole { x: rung.x }))
-    }
-
-    fn edge_after(
-        &self,
-        sampler: &mut Sampler<'_, T, S>,
-        last: &Rung<T, S>,
-        outside: T,
-    ) -> Result<Foothold<T>> {
-        let inside = Foothold { offset: last.x - self.route.origin, height: last.height() };
-        rounding::edge(sampler, self.route.origin, inside, outside)
-    }
-
-    /// Where the formula loses its last digit, if that is why it is zero or not finite at `offset`.
-    fn rounding_before(&self, sampler: &mut Sampler<'_, T, S>, offset: T) -> Result<Option<T>> {
-        let [first, .., last] = &self.rungs[..] else { return Ok(None) };
-        let start = first.x - self.route.origin;
-        if closeness(start, offset) * T::of(ROUNDING_DISTANCE) > T::one()
-            || last.density <= self.peak * T::epsilon()
-        {
-            return Ok(None);
-        }
-        let edge = self.edge_after(sampler, last, offset)?.offset;
-        let logs = rounding::look_back(sampler, self.route.origin, edge, start)?;
-        Ok(rounding::has_stairs(&logs).then_some(edge))
-    }
-
-    /// Whether the integrand, zero at this extreme `offset`, gets there in one jump from the last
-    /// rung's law. So x/(1 + x²) does when x² overflows, which must not pass for convergence.
-    fn has_overflowed(&self, sampler: &mut Sampler<'_, T, S>, offset: T) -> Result<bool> {
-        let Some(last) =
-            self.rungs.last().filter(|last| last.density > T::zero() && is_extreme(offset))
-        else {
-            return Ok(false);
-        };
-        let edge = self.edge_after(sampler, last, offset)?;
-        Ok(sampler.wave.is_none()
-            && edge.height * edge.offset.abs() > T::of(ABRUPT_SHARE) * last.density
-            && self.rungs.len() >= RUNGS_BEFORE_OVERFLOW)
     }
 
     /// The rung from which the values settle toward the origin as those of a smooth function do.
@@ -226,17 +148,6 @@ impl<T: Real, S: Store> Climb<T, S> {
     }
 }
 
-fn needs_shorter_stride(sound_rungs: usize, bits: i32) -> bool {
-    sound_rungs < FEWEST_SOUND_RUNGS && bits.abs() > SHORT_STRIDE
-}
-
-/// Whether the eighth power of `offset` or of its reciprocal overflows, and no user would put a
-/// cut-off there.
-fn is_extreme<T: Real>(offset: T) -> bool {
-    let extreme = T::max_value().sqrt().sqrt().sqrt().larger((T::epsilon() * T::epsilon()).recip());
-    offset.abs().larger(offset.abs().recip()) > extreme
-}
-
 /// The ladder of `f` from 1 toward 0 or infinity.
 #[cfg(test)]
 pub(super) fn ladder_of(
@@ -270,20 +181,5 @@ mod tests {
     #[test]
     fn densities_that_underflow_have_not_faded() {
         assert!(ladder_of(|x| 1e-320 * x.powf(-0.5), -8).rungs.len() > 100);
-    }
-
-    #[test]
-    fn overflow_is_a_hole_and_a_cut_off_or_a_decay_is_not() {
-        assert!(matches!(ladder_of(|x| x / (1.0 + x * x), 8).end, End::Hole { .. }));
-        assert_eq!(ladder_of(|x| f64::from(x < 1e30) / x, 8).end, End::Open);
-        assert_eq!(ladder_of(|x| (-x / 1e60).exp() / x, 8).end, End::Open);
-    }
-
-    #[test]
-    fn rounding_is_kept_clear_of_and_shortens_the_stride() {
-        let ladder = ladder_of(|x| 1.0 / (x.exp() - 1.0).sqrt(), -8);
-        let End::Rounding { offset } = ladder.end else { panic!("{:?}", ladder.end) };
-        assert!((256.0..1024.0).contains(&(ladder.rungs.last().unwrap().x / offset)));
-        assert_eq!(ladder.rungs[0].x / ladder.rungs[1].x, 4.0);
     }
 }

@@ -3,7 +3,7 @@
 
 use super::epsilon::{self, Column};
 use super::law::{self, CREEP_RUNGS};
-use super::rung::{Rung, closeness, highest};
+use super::rung::{Rung, highest};
 use crate::adaptive::sampling::{Store, not_finite};
 use crate::error::Error;
 use crate::real::{Order, Real, epsilons, ulp};
@@ -15,15 +15,8 @@ const BLUR_ROUNDINGS: f64 = 2.0;
 const BEYOND_SAFETY: f64 = 2.0;
 /// Creep of 1 means divergence. Capping it here keeps the bound finite.
 const MOST_CREEP: f64 = 0.999;
-/// The error of a slice that comes from a formula's rounding is a matter of chance, and
-/// extrapolation favours the slices on which it happens to look small. It counts this many times. Tuned.
-const ROUNDING_CAUTION: f64 = 8.0;
 /// What a hole hides matters if it is above this power of ε, relative to the largest density. Tuned.
 const MATTERING_POWER: f64 = 0.375;
-/// A hole this many factors of e from the start is overflow in the formula, not a fault.
-const OVERFLOW_SPAN: f64 = 60.0;
-/// This many rungs that grow toward a hole show divergence, whatever the hole is.
-const RUNGS_FOR_DIVERGENCE: usize = 5;
 /// The law is judged on this many rungs at a time.
 const LAW_RUNGS: usize = 5;
 /// It must hold on at least this many last rungs, however far the slices have come.
@@ -33,6 +26,10 @@ const AMPLIFICATION: f64 = 4.0;
 /// Its own arithmetic adds this many roundings.
 const EXTRAPOLATION_ROUNDINGS: f64 = 8.0;
 
+/// For a tail that has no room for a single rung.
+pub(crate) const TOO_CLOSE_TO_LIMITS: Error =
+    Error::Unrepresentable { what: "a range this close to the type's limits" };
+
 /// Why a ladder goes no further.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum End<T> {
@@ -40,10 +37,8 @@ pub(super) enum End<T> {
     Open,
     /// The integrand is smooth from this rung up to the origin.
     Smooth { from: usize },
-    /// The integrand is not finite here, or zero through overflow.
+    /// The integrand is not finite here.
     Hole { x: T },
-    /// The integrand's formula has lost all its digits at this offset.
-    Rounding { offset: T },
 }
 
 pub(super) struct Ladder<T: Real, S: Store> {
@@ -51,7 +46,7 @@ pub(super) struct Ladder<T: Real, S: Store> {
     pub rungs: Vec<Rung<T, S>>,
     pub end: End<T>,
     /// The logarithm of the ratio of two neighbouring distances.
-    step: T,
+    pub step: T,
     /// The ratio of one density to the one before, at the far end, or 1 if that is more.
     pub decay: T,
     /// See [`law::creep`].
@@ -62,11 +57,13 @@ impl<T: Real, S: Store> Ladder<T, S> {
     pub fn new(origin: T, step: T, rungs: Vec<Rung<T, S>>, end: End<T>) -> Self {
         let mut ladder = Self { origin, rungs, end, step, decay: T::one(), creep: T::zero() };
         if !law::never_settles(&ladder.rungs) {
-            let doubt = match (end, ladder.rungs.last()) {
-                (End::Rounding { .. }, Some(last)) => ladder.blur(last),
-                _ => T::zero(),
+            // Near a point other than 0 the rungs may run out just as they reach the top of a peak.
+            let skipped = if !origin.is_zero() && law::ends_level(&ladder.rungs) {
+                ladder.rungs.len() - 2
+            } else {
+                0
             };
-            ladder.decay = (law::final_ratio(&ladder.rungs) * (T::one() + doubt)).smaller(T::one());
+            ladder.decay = T::one().smaller(law::final_ratio(&ladder.rungs[skipped..]));
         }
         if let Some(last) = ladder.rungs.last_chunk::<CREEP_RUNGS>() {
             ladder.creep = law::creep(last, ladder.decay, ladder.blur(&last[2]));
@@ -74,14 +71,14 @@ impl<T: Real, S: Store> Ladder<T, S> {
         ladder
     }
 
-    /// The relative error of a rung, from the rounding of the origin and of the formula.
+    /// The rungs before the first that is zero.
+    pub fn alive(&self) -> &[Rung<T, S>] {
+        &self.rungs[..self.rungs.iter().take_while(|rung| rung.height() > T::zero()).count()]
+    }
+
+    /// The relative error of a rung, from the rounding of the origin and its own.
     fn blur(&self, rung: &Rung<T, S>) -> T {
-        let distance = rung.x - self.origin;
-        let formula = match self.end {
-            End::Rounding { offset } => closeness(distance, offset),
-            _ => T::zero(),
-        };
-        T::of(BLUR_ROUNDINGS) * (ulp(self.origin) / distance.abs() + T::epsilon() + formula)
+        T::of(BLUR_ROUNDINGS) * (ulp(self.origin) / (rung.x - self.origin).abs() + T::epsilon())
     }
 
     /// The geometric estimate of the integral beyond the last rung.
@@ -105,9 +102,9 @@ impl<T: Real, S: Store> Ladder<T, S> {
         self.step * between + T::of(BEYOND_SAFETY) * self.beyond() + self.slow_part()
     }
 
-    /// The factor on a slice's error.
-    pub fn caution(&self) -> T {
-        if matches!(self.end, End::Rounding { .. }) { T::of(ROUNDING_CAUTION) } else { T::one() }
+    /// Whether the densities fall so slowly that the integral may well diverge.
+    pub fn may_diverge(&self) -> bool {
+        law::barely_decays(self.decay) && !law::creeps_to_a_limit(self.creep)
     }
 
     /// Whether a hole cut the ladder short while the integrand still mattered.
@@ -118,22 +115,15 @@ impl<T: Real, S: Store> Ladder<T, S> {
                 || self.bound(count - 1)
                     > T::epsilon().powf(T::of(MATTERING_POWER)) * highest(&self.rungs)
         };
-        matches!(self.end, End::Hole { .. })
-            && self.step * T::from_count(count) < T::of(OVERFLOW_SPAN)
-            && still_matters()
+        matches!(self.end, End::Hole { .. }) && still_matters()
     }
 
     /// Why the integral up to `limit` cannot be had, if the far end of the ladder says so.
     pub fn fault(&self, limit: T) -> Option<Error> {
-        let diverges = law::diverges(self.decay);
         match self.end {
-            End::Hole { x }
-                if self.is_cut_short()
-                    && !(diverges && self.rungs.len() >= RUNGS_FOR_DIVERGENCE) =>
-            {
-                Some(not_finite(x))
-            }
-            _ => diverges.then(|| Error::Divergent { x: limit.as_f64() }),
+            End::Hole { x } if self.is_cut_short() => Some(not_finite(x)),
+            _ if self.rungs.is_empty() => Some(TOO_CLOSE_TO_LIMITS),
+            _ => law::diverges(self.decay).then(|| Error::Divergent { x: limit.as_f64() }),
         }
     }
 
@@ -195,14 +185,12 @@ mod tests {
     }
 
     #[test]
-    fn a_hole_is_a_fault_only_if_it_is_near_and_hides_something() {
-        let fault = |power: f64, hole: f64| {
-            ladder_of(|x| if x < hole { x.powf(power) } else { f64::NAN }, 8).fault(INF)
+    fn a_hole_is_a_fault_only_if_it_hides_something() {
+        let fault = |power: f64| {
+            ladder_of(|x| if x < 1e20 { x.powf(power) } else { f64::NAN }, 8).fault(INF)
         };
-        assert!(matches!(fault(-1.1, 1e20), Some(Error::NonFiniteValue { .. })));
-        assert_eq!([fault(-1.1, 1e30), fault(-1.5, 1e20)], [None, None]);
-        assert_eq!(fault(-1.0 - 1e-15, 1e13), Some(Error::Divergent { x: INF }));
-        assert!(matches!(fault(-1.0 - 1e-15, 1e11), Some(Error::NonFiniteValue { .. })));
+        assert!(matches!(fault(-1.1), Some(Error::NonFiniteValue { .. })));
+        assert_eq!(fault(-1.5), None);
     }
 
     #[test]
@@ -211,11 +199,5 @@ mod tests {
             (ladder_of(|x| x.powf(-0.9), -8), ladder_of(|x| (x + 1e-60).powf(-0.9), -8));
         assert!(pure.holds_beyond(2) && pure.disagreement(0, 3, 1) < 1e-15);
         assert!(!shifted.holds_beyond(2) && shifted.disagreement(0, 3, 1) > 1e-6);
-    }
-
-    #[test]
-    fn only_slices_near_rounding_need_caution() {
-        assert_eq!(ladder_of(|x| 1.0 / (x.exp() - 1.0).sqrt(), -8).caution(), 8.0);
-        assert_eq!(ladder_of(|x| 1.0 / x.exp_m1().sqrt(), -8).caution(), 1.0);
     }
 }

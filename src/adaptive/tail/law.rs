@@ -24,6 +24,10 @@ const CURVATURE_BLURS: f64 = 4.0;
 const CURVATURE_ROUNDINGS: f64 = 1e3;
 /// A density that falls faster than this from rung to rung is no power of a logarithm. Tuned.
 const FASTEST_CREEP: f64 = 0.25;
+/// 1/(x ln x) has a creep of 1, and 1/(x ln x ln ln x), which diverges too, one of 0.85.
+const DIVERGENT_CREEP: f64 = 0.75;
+/// A pole grows by this factor over even the shortest stride.
+const LEVEL_RATIO: f64 = 1.5;
 /// Creep is measured this many rungs from the end, where the blur is slight.
 pub(super) const CREEP_RUNGS: usize = 6;
 
@@ -46,6 +50,18 @@ pub(super) fn diverges<T: Real>(decay: T) -> bool {
 /// Whether they fall so slowly that the integral may well diverge.
 pub(super) fn barely_decays<T: Real>(decay: T) -> bool {
     decay > T::of(BARE_DECAY)
+}
+
+/// Whether this `creep` is that of a power of a logarithm whose integral converges.
+pub(super) fn creeps_to_a_limit<T: Real>(creep: T) -> bool {
+    T::zero() < creep && creep < T::of(DIVERGENT_CREEP)
+}
+
+/// Whether the integrand itself has all but stopped changing between the last two `rungs`.
+pub(super) fn ends_level<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> bool {
+    let [.., before, last] = rungs else { return false };
+    let ratio = last.height() / before.height();
+    ratio.larger(ratio.recip()) < T::of(LEVEL_RATIO)
 }
 
 /// Whether the densities go up and down to the end without getting smaller, as those of
@@ -128,6 +144,22 @@ mod tests {
         assert!((creep(&slow[97..], 0.98, 0.0) - 0.5).abs() < 0.01);
         assert_eq!([creep(&slow[97..], 0.25, 0.0), creep(&slow[97..], 0.98, 1e-3)], [0.0; 2]);
         assert_eq!(creep(&rungs_of(|x| x.powf(-1.01), 256.0, 3), 0.95, 0.0), 0.0);
+    }
+
+    #[test]
+    fn a_logarithm_squared_converges_and_a_double_logarithm_may_not() {
+        let converges = |f: fn(f64) -> f64| {
+            creeps_to_a_limit(creep(&rungs_of(f, 256.0, 120)[117..], 0.98, 0.0))
+        };
+        assert!(converges(|x| 1.0 / (x * x.ln().powf(1.4))));
+        assert!(!converges(|x| 1.0 / (x * x.ln() * x.ln().ln())) && !converges(|x| x.powf(-1.001)));
+    }
+
+    #[test]
+    fn a_pole_never_ends_level() {
+        assert!(
+            !ends_level(&rungs_of(f64::recip, 0.5, 4)) && ends_level(&rungs_of(f64::exp, 0.5, 4))
+        );
     }
 
     #[test]

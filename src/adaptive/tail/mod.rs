@@ -1,8 +1,8 @@
 //! The approach to a singular point or to infinity.
 //!
 //! A [`Tail`] first takes a *ladder*: single samples, its *rungs*, at distances from an *origin* that
-//! shrink or grow by a fixed *stride*. [`climb`] takes them, with the help of [`rounding`], and
-//! [`law`] and [`ladder`] judge them. The tail then hands out one *slice* at a time: the panel between
+//! shrink or grow by a fixed *stride*. [`climb`] takes them, [`law`] and [`ladder`] judge
+//! them, and [`symptoms`] reports what may be the formula's doing. The tail then hands out one *slice* at a time: the panel between
 //! two rungs. What lies beyond the slices is bounded by the ladder, or extrapolated from them by
 //! [`epsilon`], whichever is surer.
 //!
@@ -16,8 +16,8 @@ mod climb;
 pub(super) mod epsilon;
 mod ladder;
 mod law;
-mod rounding;
 mod rung;
+mod symptoms;
 
 use smallvec::SmallVec;
 
@@ -29,15 +29,23 @@ use crate::real::{Real, epsilons, ulp};
 use crate::side::Sides;
 use climb::Route;
 use epsilon::{Column, MOST_TERMS, Remainder};
+pub(super) use ladder::TOO_CLOSE_TO_LIMITS;
 use ladder::{End, Ladder};
+pub(super) use rung::Rung;
 
 /// Where the type has few numbers left before the origin, they are spread over this many slices:
 /// enough for the highest order of extrapolation, and for rungs to check it by.
 const FEWEST_SLICES: f64 = 12.0;
+/// Rungs toward infinity lie at powers of two times this, or sin πx would look the same at all. It is
+/// close enough to 1 for the first slice to have a common ratio.
+const OFF_BEAT: f64 = 1.0 + 3.819_660_112_5e-9;
 /// A witness within this share of a panel from its end lies before the first node.
 const END_SHARE: f64 = 1e-3;
 /// The rounding of a slice's integral, in epsilons of its mass.
 const SLICE_ROUNDINGS: f64 = 2.0;
+/// The error of a noisy slice is a matter of chance, and extrapolation favours the slices on which it
+/// happens to look small. It counts this many times. Tuned.
+const NOISE_CAUTION: f64 = 4.0;
 /// The lowest order of extrapolation takes two slices, and one more to judge it by.
 const SLICES_TO_EXTRAPOLATE: usize = 3;
 /// A bound below this share of the tolerance on the first slice is good enough as it is.
@@ -52,12 +60,25 @@ struct Slice<T: Real, S: Store> {
     error: T,
 }
 
+/// Whether a tail may oscillate for ever.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Oscillation {
+    Unseen,
+    /// The rungs jump about, or a slice's samples do.
+    Suspected,
+    /// It has been looked into, or cannot be.
+    Settled,
+}
+
 pub(crate) struct Tail<T: Real, S: Store> {
     ladder: Ladder<T, S>,
     /// The singular point, or an infinity.
     pub limit: T,
+    /// Where the slices end, and the rest begins.
+    pub reached: T,
     /// Slice k lies between rungs k and k + 1.
     slices: SmallVec<[Slice<T, S>; 8]>,
+    pub oscillation: Oscillation,
     /// The integral beyond the slices.
     pub value: Vector<T, S>,
     pub error: T,
@@ -65,7 +86,7 @@ pub(crate) struct Tail<T: Real, S: Store> {
 
 /// Appends the panel between two points on one side of `origin`.
 #[inline(always)]
-fn slice<T: Real, S: Store>(
+pub(super) fn slice<T: Real, S: Store>(
     panels: &mut Vec<Panel<T, S>>,
     sampler: &mut Sampler<'_, T, S>,
     origin: Option<T>,
@@ -80,7 +101,7 @@ fn slice<T: Real, S: Store>(
 
 /// The binary orders that a slice may span. The rule integrates any moderate power over the most;
 /// Filon's weights need linear panels, which cannot span more than a doubling.
-fn widest_bits<T: Real, S>(sampler: &Sampler<'_, T, S>) -> i32 {
+pub(super) fn widest_bits<T: Real, S>(sampler: &Sampler<'_, T, S>) -> i32 {
     if sampler.wave.is_some() { 1 } else { WIDEST_BITS }
 }
 
@@ -96,8 +117,13 @@ fn route_toward<T: Real>(origin: T, length: T, bits: i32) -> Route<T> {
     route((length.abs().log2().round() - T::of(bits.into())).exp2() * length.signum(), bits)
 }
 
+/// The factor on a slice's error.
+fn caution<T: Real, S: Store>(slice: &Panel<T, S>) -> T {
+    if slice.is_noisy() { T::of(NOISE_CAUTION) } else { T::one() }
+}
+
 /// Whether the slices nearer than this `distance` to a finite limit follow a law under a wave.
-fn is_calm<T: Real>(frequency: T, distance: T) -> bool {
+pub(super) fn is_calm<T: Real>(frequency: T, distance: T) -> bool {
     (frequency * distance).abs() < T::of(CALM_PHASE)
 }
 
@@ -113,6 +139,7 @@ impl<T: Real, S: Store> Tail<T, S> {
         let origin = limit.x;
         let ladder =
             Ladder::climb(sampler, route_toward(origin, start.x - origin, widest_bits(sampler)))?;
+        ladder.report(sampler, &start);
         let End::Smooth { from } = ladder.end else {
             return Self::start(sampler, ladder, start, origin, panels).map(Some);
         };
@@ -143,7 +170,7 @@ impl<T: Real, S: Store> Tail<T, S> {
             if sampler.wave.is_some() { T::zero() } else { start.height() * start.x.abs() };
         let route = |bits: i32| Route {
             origin: T::zero(),
-            first: start.x * T::of(f64::from(1 << bits)),
+            first: start.x * T::of(f64::from(1 << bits) * OFF_BEAT),
             bits,
             known_mass,
         };
@@ -152,6 +179,7 @@ impl<T: Real, S: Store> Tail<T, S> {
             // Formulas such as eˣ/(1 + eˣ)² overflow soon after they have ceased to matter.
             ladder = Ladder::climb(sampler, route(1))?;
         }
+        ladder.report(sampler, &start);
         let limit = T::infinity() * start.x.signum();
         let mut tail = Self::start(sampler, ladder, start, limit, panels)?;
         // Rungs that are all negligible do not rule out a bump between them.
@@ -168,20 +196,20 @@ impl<T: Real, S: Store> Tail<T, S> {
         limit: T,
         panels: &mut Vec<Panel<T, S>>,
     ) -> Result<Self> {
-        let Some(first) = ladder.rungs.first() else {
-            return Err(match ladder.fault(limit) {
-                Some(fault) if ladder.is_cut_short() => fault,
-                _ => Error::Unrepresentable { what: "a range this close to the type's limits" },
-            });
-        };
-        slice(panels, sampler, Some(ladder.origin), start, first.cut())?;
+        let reached = ladder.rungs.first().map_or(start.x, |first| first.x);
+        if let Some(first) = ladder.rungs.first() {
+            slice(panels, sampler, Some(ladder.origin), start, first.cut())?;
+        }
         let (value, error) = (sampler.zeros(), ladder.bound(0));
-        Ok(Self { ladder, limit, slices: SmallVec::new(), value, error })
-    }
-
-    /// Where the slices end, and the rest begins.
-    pub fn reached(&self) -> T {
-        self.ladder.rungs[self.slices.len()].x
+        // Near any other point, the type has too few numbers to follow an oscillation.
+        let oscillation = if sampler.wave.is_some() || !ladder.origin.is_zero() {
+            Oscillation::Settled
+        } else if law::is_irregular(ladder.alive()) {
+            Oscillation::Suspected
+        } else {
+            Oscillation::Unseen
+        };
+        Ok(Self { oscillation, ladder, limit, reached, slices: SmallVec::new(), value, error })
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -192,14 +220,13 @@ impl<T: Real, S: Store> Tail<T, S> {
         self.ladder.fault(self.limit)
     }
 
-    pub fn barely_converges(&self) -> bool {
-        law::barely_decays(self.ladder.decay)
+    /// Whether the rungs keep to one law up to the last.
+    pub fn keeps_one_law(&self) -> bool {
+        self.ladder.holds_beyond(self.slices.len())
     }
 
-    pub fn oscillates(&self) -> bool {
-        self.limit.is_infinite()
-            && !self.ladder.decay.is_zero()
-            && law::is_irregular(&self.ladder.rungs)
+    pub fn barely_converges(&self) -> bool {
+        self.ladder.may_diverge()
     }
 
     /// Gives up the next slice to `panels`. The tail must not be exhausted.
@@ -209,11 +236,18 @@ impl<T: Real, S: Store> Tail<T, S> {
         panels: &mut Vec<Panel<T, S>>,
     ) -> Result<()> {
         let is_calm =
-            sampler.wave.is_none_or(|wave| is_calm(wave.frequency, self.reached() - self.limit));
+            sampler.wave.is_none_or(|wave| is_calm(wave.frequency, self.reached - self.limit));
         let rungs = &self.ladder.rungs[self.slices.len()..];
         slice(panels, sampler, Some(self.ladder.origin), rungs[0].cut(), rungs[1].cut())?;
         let panel = &panels[panels.len() - 1];
-        let error = self.ladder.caution() * (panel.error + panel.noise)
+        self.reached = rungs[1].x;
+        if self.oscillation == Oscillation::Unseen
+            && panel.is_unresolved_wave()
+            && rungs[1].density > T::zero()
+        {
+            self.oscillation = Oscillation::Suspected;
+        }
+        let error = caution(panel) * (panel.error + panel.noise)
             + epsilons::<T>(SLICE_ROUNDINGS) * panel.mass;
         self.slices.push(Slice { value: panel.value.clone(), error });
 
@@ -277,7 +311,7 @@ mod tests {
                     .unwrap();
                 for slices in 1..=3 {
                     tail.advance(sampler, &mut panels).unwrap();
-                    assert!((tail.value[0] - 10.0 * tail.reached().powf(0.1)).abs() <= tail.error);
+                    assert!((tail.value[0] - 10.0 * tail.reached.powf(0.1)).abs() <= tail.error);
                     assert_eq!(tail.error < 1e-12, slices == 3);
                 }
             },

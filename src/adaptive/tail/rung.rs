@@ -1,16 +1,14 @@
 //! One sample on the way to a point or to infinity.
 
-use crate::adaptive::sampling::{Cut, Sampler, Store, Vector, Witness, is_finite, size};
+use crate::adaptive::sampling::{Cut, SIDESTEP, Sampler, Store, Vector, Witness, is_finite, size};
 use crate::error::Result;
 use crate::real::{Order, Real};
 
-/// A rung that hits a hole is taken again at this many times its distance.
-const SIDESTEP: f64 = 1.125;
 /// A wave's integral over any stretch is at most 2/ω. Beyond this many times 1/ω, that bounds the
 /// density better than the distance does, with a factor of 2 to spare.
 const WAVE_REACH: f64 = 4.0;
 
-pub(super) struct Rung<T: Real, S: Store> {
+pub(crate) struct Rung<T: Real, S: Store> {
     pub x: T,
     pub value: Vector<T, S>,
     /// Whether `value` is from `x` itself, not from beside it.
@@ -59,11 +57,6 @@ pub(super) fn highest<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> T {
 /// How far the first three densities are from a geometric sequence.
 pub(super) fn curvature<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> T {
     (rungs[0].density / rungs[1].density) * (rungs[2].density / rungs[1].density) - T::one()
-}
-
-/// The smaller of two offsets of one sign, over the larger.
-pub(super) fn closeness<T: Real>(a: T, b: T) -> T {
-    (a / b).smaller(b / a)
 }
 
 /// The rungs of `f` at `ratio`, its square, and so on.

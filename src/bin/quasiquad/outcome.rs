@@ -36,6 +36,8 @@ impl From<Error> for Problem {
             Error::Unrepresentable { .. } => ("unrepresentable", ""),
             Error::Singular { .. } => ("singular", ""),
             Error::Divergent { .. } => ("divergent", ""),
+            Error::Overflow { .. } => ("overflow", ""),
+            Error::Cancellation { .. } => ("cancellation", ""),
             Error::ToleranceUnreachable { .. } => {
                 ("tolerance_unreachable", "\nIf the answer is near zero, give --atol.")
             }

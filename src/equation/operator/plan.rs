@@ -187,14 +187,16 @@ fn is_only_noisy<T: Real>(cause: &Error, error: T, mass: T) -> bool {
 fn shows_no_integral(cause: &Error) -> bool {
     match cause {
         Error::Divergent { x } => x.is_infinite(),
-        cause => matches!(cause, Error::BudgetExhausted { .. }),
+        cause => matches!(cause, Error::BudgetExhausted { .. } | Error::Overflow { .. }),
     }
 }
 
 /// An error from the survey of the row of `x`, in terms of the kernel.
 pub(crate) fn restate<T: Real>(cause: Error, x: T) -> Error {
     match cause {
-        Error::NonFiniteValue { x: t, .. } => Error::NonFiniteKernel { x: x.as_f64(), t },
+        Error::NonFiniteValue { x: t, .. } | Error::Overflow { x: t } => {
+            Error::NonFiniteKernel { x: x.as_f64(), t }
+        }
         Error::Divergent { x: t } if t == x.as_f64() => Error::UndeclaredSingularity,
         Error::Divergent { x: t } => Error::NonFiniteKernel { x: x.as_f64(), t },
         cause => cause,

@@ -80,9 +80,14 @@ fn survey_rhs<T: Real, V: Scalar<T>>(
         pinpoints: true,
     };
     match survey_function(&mut |x| rhs(x), &cuts, effort) {
-        Err(Error::NonFiniteValue { x, .. })
+        Err(Error::NonFiniteValue { x, .. } | Error::Overflow { x })
         | Ok(Survey {
-            fault: Some(Error::NonFiniteValue { x, .. } | Error::Divergent { x }),
+            fault:
+                Some(
+                    Error::NonFiniteValue { x, .. }
+                    | Error::Overflow { x }
+                    | Error::Divergent { x },
+                ),
             ..
         }) => Err(refusal(x)),
         outcome => outcome,

@@ -83,7 +83,9 @@ fn trace<T: Real, V: Scalar<T>>(operator: &Operator<'_, '_, T, V>) -> Result<Int
         if is_hole { beside_diagonal(operator.problem, x) } else { value }
     };
     integral(operator, None, operator.effort(), &mut diagonal).map_err(|cause| match cause {
-        Error::NonFiniteValue { x, .. } => Error::NonFiniteKernel { x, t: x },
+        Error::NonFiniteValue { x, .. } | Error::Overflow { x } => {
+            Error::NonFiniteKernel { x, t: x }
+        }
         Error::BudgetExhausted { .. } if is_undefined => Error::Unsupported {
             what: "the determinant of a kernel whose formula cancels at t = x",
             advice: "let the kernel return its limit there",

@@ -1,0 +1,308 @@
+//! From a symptom to a zone, or to the finding that the integrand is as its formula says.
+
+use super::bridge::Frontier;
+use super::edge::{self, Blame, Edge, Evidence, Height};
+use super::noise::{Fraying, Meter};
+use super::path::{Path, Terrain, direction, precedes};
+use super::{Flaw, Zone};
+use crate::adaptive::sampling::{Anomaly, Sampler, Store, Symptom, not_finite, size};
+use crate::error::{Error, Result};
+use crate::real::{Order, Real, epsilons, midpoint, ulp};
+use crate::side::Side;
+
+/// The relative error of a formula up to where it overflows, in epsilons. A large power amplifies
+/// that of x.
+const SOUND_ROUNDINGS: f64 = 1e3;
+/// Slices toward a singular point end this many spacings of the type's numbers from it.
+const CLOSEST: f64 = 4096.0;
+/// A look for noise goes back at least this many bits. The last step of a formula that cancels like
+/// x^0.3 is that long.
+const LEAST_LOOK: f64 = 5.0;
+/// A second look starts this share of the way back, so that its windows are others.
+const SECOND_LOOK: f64 = 0.04;
+/// Noise is put down to an underflow that starts within this many bits before it shows.
+const UNDERFLOW_BITS: f64 = 16.0;
+/// Beyond a frontier of noise, this many samples look for a new bump, each this many bits further.
+const CREST_LOOKS: usize = 32;
+const CREST_BITS: f64 = 0.25;
+/// Windows that start so many looks after a crest overlap, and cover its neighbours.
+const CREST_WINDOWS: [f64; 3] = [-1.25, -0.5, 0.25];
+
+pub(crate) struct Examiner<'e, 'a, T: Real, S> {
+    pub sampler: &'e mut Sampler<'a, T, S>,
+    /// Is called only if a symptom needs more than a glance.
+    pub terrain: &'e dyn Fn() -> Terrain<T>,
+    /// A density below this need not be followed further.
+    pub negligible: T,
+}
+
+impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
+    /// The zone that explains the `symptom`, if there is one.
+    ///
+    /// # Errors
+    /// If values are missing and no zone explains that, or the integral diverges in the zone.
+    #[inline]
+    pub fn examine(
+        &mut self,
+        Symptom { x, kind, weight }: Symptom<T>,
+    ) -> Result<Option<Zone<T, S>>> {
+        match kind {
+            Anomaly::Missing => self.missing(x).map(Some),
+            Anomaly::Drop { origin, before } => {
+                let bracket = Edge { inside: before, outside: x };
+                match edge::abrupt_end(self.sampler, origin, bracket, self.negligible)? {
+                    Some(edge) => self.at_end(edge, Some(origin)),
+                    None => Ok(None),
+                }
+            }
+            Anomaly::Break { origin, before } => {
+                let toward = direction(before, x);
+                match self.frayed(x, toward, Some(origin), before)? {
+                    // A verdict of divergence is at stake, and one look in a thousand misses noise.
+                    None if weight.is_infinite() => {
+                        let other = origin
+                            + (x - origin)
+                                * ((before - origin) / (x - origin)).powf(T::of(SECOND_LOOK));
+                        self.frayed(other, toward, Some(origin), before)
+                    }
+                    zone => Ok(zone),
+                }
+            }
+            Anomaly::Jump { next } => {
+                let (low, high) =
+                    (Evidence::take(self.sampler, x)?, Evidence::take(self.sampler, next)?);
+                match (edge::blame(low, high, x), edge::blame(high, low, x)) {
+                    (Blame::None, Blame::None) if high.size.is_zero() => {
+                        self.underflowed(Edge { inside: x, outside: next }, high)
+                    }
+                    (Blame::None, Blame::None) => {
+                        self.underflowed(Edge { inside: next, outside: x }, low)
+                    }
+                    (Blame::None, blame) => {
+                        self.overflowed(Edge { inside: next, outside: x }, blame).map(Some)
+                    }
+                    (blame, _) => {
+                        self.overflowed(Edge { inside: x, outside: next }, blame).map(Some)
+                    }
+                }
+            }
+            Anomaly::End { last } => self.frayed(last, direction(last, x), None, last),
+            Anomaly::Steps => match self.frayed(x, Side::Low, None, x)? {
+                None => self.frayed(x, Side::High, None, x),
+                zone => Ok(zone),
+            },
+        }
+    }
+
+    /// The zone around `x`, where the integrand is not finite. It is entered from the side on which
+    /// the integrand is larger.
+    #[cold]
+    fn missing(&mut self, x: T) -> Result<Zone<T, S>> {
+        let terrain = (self.terrain)();
+        let mut best: Option<(Edge<T>, T)> = None;
+        for side in Side::BOTH {
+            if let Some(edge) = edge::nearest_life(self.sampler, x, terrain.wall(x, side))? {
+                let is_own_side = edge.inside.signum() == x.signum();
+                let height = if is_own_side {
+                    Height::take(self.sampler, edge.inside)?.size
+                } else {
+                    T::zero()
+                };
+                best = best.filter(|best| best.1 >= height).or(Some((edge, height)));
+            }
+        }
+        let is_out_of_range = Evidence::take(self.sampler, x)?.is_out_of_range();
+        let zone = match best {
+            Some((edge, _)) if is_out_of_range => match self.at_end(edge, None)? {
+                None => Some(self.overflowed(edge, Blame::Overflow)?),
+                zone => zone,
+            },
+            Some((edge, _)) => self.at_end(edge, None)?,
+            None if is_out_of_range => return Err(Error::Overflow { x: x.as_f64() }),
+            None => None,
+        };
+        zone.filter(|zone| zone.holds(x)).ok_or_else(|| not_finite(x))
+    }
+
+    /// The zone beyond an `edge` at which the integrand dies.
+    #[cold]
+    fn at_end(&mut self, edge: Edge<T>, origin: Option<T>) -> Result<Option<Zone<T, S>>> {
+        let toward = direction(edge.inside, edge.outside);
+        let outside = Evidence::take(self.sampler, edge.outside)?;
+        if let Some(zone) = self.underflowed(edge, outside)? {
+            return Ok(Some(zone));
+        }
+        if let Some(zone) = self.frayed(edge.inside, toward, origin, edge.inside)? {
+            return Ok(Some(zone));
+        }
+        match edge::blame(Evidence::take(self.sampler, edge.inside)?, outside, edge.inside) {
+            Blame::None => Ok(None),
+            blame => self.overflowed(edge, blame).map(Some),
+        }
+    }
+
+    /// The zone from where a part starts to underflow, if that leads by steps to a zero `outside` the `edge`.
+    fn underflowed(&mut self, edge: Edge<T>, outside: Evidence<T>) -> Result<Option<Zone<T, S>>> {
+        if !outside.size.is_zero() || outside.flags.is_none_or(|flags| !flags.underflow) {
+            return Ok(None);
+        }
+        let (terrain, x, toward) =
+            ((self.terrain)(), edge.inside, direction(edge.inside, edge.outside));
+        let path =
+            terrain.inward(x, terrain.landmark(x, toward)).unwrap_or(terrain.outward(x, toward, x));
+        let Some(onset) = edge::onset_of_underflow(self.sampler, x, path.wall)? else {
+            return Ok(None);
+        };
+        if !(Meter { sampler: self.sampler, path, anchor: x })
+            .is_noisy_before(path.bits(onset, x))?
+        {
+            return Ok(None);
+        }
+        self.overflowed(Edge { inside: onset, ..edge }, Blame::Overflow).map(Some)
+    }
+
+    #[cold]
+    fn overflowed(&mut self, edge: Edge<T>, blame: Blame) -> Result<Zone<T, S>> {
+        let (terrain, x, toward) =
+            ((self.terrain)(), edge.inside, direction(edge.inside, edge.outside));
+        let wall = terrain.wall(x, toward);
+        let recovery = edge::recovery(self.sampler, edge, wall)?;
+        let (limit, landmark) = (recovery.unwrap_or(wall), terrain.landmark(x, toward));
+        // A stretch around a landmark is two zones, which meet there.
+        let path = match terrain.inward(x, landmark) {
+            Some(path) if !precedes(landmark, limit, toward) => Path { limit, ..path },
+            Some(path) if recovery.is_some() || self.sampler.is_folded => path,
+            _ => terrain.outward(x, toward, limit),
+        };
+        let frontier =
+            Frontier { path, flaw: Flaw::Overflow, x, sound: x, noise: epsilons(SOUND_ROUNDINGS) };
+        let mut zone = match frontier.bridge(self.sampler) {
+            Err(Error::Divergent { .. }) if blame == Blame::Unclear => {
+                Err(Error::Overflow { x: x.as_f64() })
+            }
+            outcome => outcome,
+        }?;
+        if recovery == Some(path.limit) {
+            zone.error += Height::take(self.sampler, limit)?.size * (limit - x).abs();
+        }
+        if blame == Blame::Unclear {
+            zone.error += size(&zone.value);
+        }
+        Ok(doubting_break_points(zone, &terrain))
+    }
+
+    /// The zone that starts where noise has grown coarse, on the way through `x` from at least as
+    /// far back as `before`. A ladder's `origin` is a landmark too.
+    #[cold]
+    fn frayed(
+        &mut self,
+        x: T,
+        toward: Side,
+        origin: Option<T>,
+        before: T,
+    ) -> Result<Option<Zone<T, S>>> {
+        let terrain = (self.terrain)();
+        let landmark = terrain.landmark(x, toward);
+        let near = origin
+            .filter(|&origin| precedes(x, origin, toward) && precedes(origin, landmark, toward));
+        let inward =
+            near.into_iter().chain([landmark]).filter_map(|origin| terrain.inward(x, origin));
+        for path in inward.chain([terrain.outward(x, toward, terrain.limits[toward])]) {
+            let Some(mut frontier) = self.fraying(path, x, before)? else { break };
+            if !path.is_inward {
+                frontier.path.limit = self.start_of_new_bump(&frontier)?.unwrap_or(path.limit);
+            } else if !self.is_sound_beyond(&frontier, &terrain)? {
+                continue;
+            }
+            return Ok(Some(doubting_break_points(frontier.bridge(self.sampler)?, &terrain)));
+        }
+        Ok(None)
+    }
+
+    fn fraying(&mut self, path: Path<T>, x: T, before: T) -> Result<Option<Frontier<T>>> {
+        let mut meter = Meter { sampler: self.sampler, path, anchor: x };
+        let Some(found) = meter.look_back(path.bits(before, x).larger(T::of(LEAST_LOOK)))? else {
+            return Ok(None);
+        };
+        let Fraying { frontier, sound, noise } = found;
+        // Underflow takes digits away one by one too. Something else may have underflowed long before.
+        let earlier =
+            path.shift(sound, -T::of(UNDERFLOW_BITS).smaller(path.room(sound) * T::of(0.5)));
+        Ok(Some(match edge::onset_of_underflow(self.sampler, frontier, earlier)? {
+            Some(x) => Frontier {
+                path,
+                flaw: Flaw::Overflow,
+                x,
+                sound: x,
+                noise: epsilons(SOUND_ROUNDINGS),
+            },
+            None => Frontier { path, flaw: Flaw::Cancellation, x: frontier, sound, noise },
+        }))
+    }
+
+    /// Whether the trouble on an inward path ends at its origin. Any point in a noisy stretch has
+    /// noise that grows toward it from one side.
+    fn is_sound_beyond(&mut self, frontier: &Frontier<T>, terrain: &Terrain<T>) -> Result<bool> {
+        let Path { origin, toward, .. } = frontier.path;
+        let (mirror, limit) = (origin + (origin - frontier.sound), terrain.limits[toward]);
+        if origin.is_zero() || origin == limit {
+            return Ok(true);
+        }
+        let mirror = if precedes(mirror, limit, toward) { mirror } else { midpoint(origin, limit) };
+        let path = Path { toward: toward.opposite(), ..frontier.path };
+        Meter { sampler: self.sampler, path, anchor: mirror }.is_sound_at(T::zero())
+    }
+
+    /// The lowest point before a smooth crest beyond the frontier. What cancellation leaves is
+    /// jagged or monotone, so such a crest is another part of the integrand.
+    fn start_of_new_bump(&mut self, frontier: &Frontier<T>) -> Result<Option<T>> {
+        let (path, stride) = (frontier.path, T::of(CREST_BITS));
+        let points = (1..=CREST_LOOKS).map(|k| path.shift(frontier.x, stride * T::from_count(k)));
+        let inside = points.take_while(|&x| precedes(x, path.limit, path.toward));
+        let heights: Vec<_> =
+            inside.map(|x| Height::take(self.sampler, x)).collect::<Result<_>>()?;
+        let crests = (1..heights.len().saturating_sub(1))
+            .filter(|&k| heights[k].size > heights[k - 1].size.larger(heights[k + 1].size));
+        let Some(crest) =
+            crests.reduce(|a, b| if heights[b].size > heights[a].size { b } else { a })
+        else {
+            return Ok(None);
+        };
+        let mut meter = Meter { sampler: self.sampler, path, anchor: heights[crest].x };
+        for start in CREST_WINDOWS {
+            if !meter.is_sound_at(stride * T::of(start))? {
+                return Ok(None);
+            }
+        }
+        Ok(heights[..crest]
+            .iter()
+            .reduce(|a, b| if b.size <= a.size { b } else { a })
+            .map(|lowest| lowest.x))
+    }
+}
+
+/// The caller has said that something happens at a break point, so a law may not hold past it.
+fn doubting_break_points<T: Real, S: Store>(
+    mut zone: Zone<T, S>,
+    terrain: &Terrain<T>,
+) -> Zone<T, S> {
+    if terrain.break_points.iter().any(|&x| x != zone.limit && zone.holds(x)) {
+        zone.error += size(&zone.value);
+    }
+    zone
+}
+
+/// The zone beside a singular point that is not 0, on the side of `x`. Toward it every formula loses
+/// digits, since x itself does.
+pub(crate) fn beside_singular_point<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    terrain: &Terrain<T>,
+    point: T,
+    x: T,
+) -> Result<Option<Zone<T, S>>> {
+    // Powers of two add to the point without rounding, so the slices are exactly similar.
+    let x = point + (T::of(CLOSEST) * ulp(point)).log2().ceil().exp2() * (x - point).signum();
+    let frontier =
+        |path| Frontier { path, flaw: Flaw::Spacing, x, sound: x, noise: T::of(1.0 / CLOSEST) };
+    terrain.inward(x, point).map(|path| frontier(path).bridge(sampler)).transpose()
+}

@@ -1,0 +1,196 @@
+//! Formulas as people type them: with parts that overflow, differences that cancel, and pulses.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use libm::{j0, tgamma, y0};
+use quasiquad::{Complex, Error, Integrator, integrate};
+
+use crate::catalogue::families::Random;
+use crate::catalogue::integrals::{TOLERANCES, Verdict};
+use crate::catalogue::{awkward, awkward_families, field};
+use crate::support::assert_near;
+
+const INF: f64 = f64::INFINITY;
+
+/// The runs so far. None may be wrong, and none that converges may be called divergent.
+#[derive(Debug, Default)]
+struct Tally {
+    runs: usize,
+    /// With the divergent integrals that were refused.
+    right: usize,
+    refused_where_quadpack_is_right: usize,
+}
+
+impl Tally {
+    fn run(
+        &mut self,
+        id: &str,
+        f: &dyn Fn(f64) -> f64,
+        (a, b): (f64, f64),
+        value: f64,
+        tolerance: f64,
+    ) -> bool {
+        let outcome = Integrator::new().rel_tol(tolerance).integrate(f, a, b);
+        match &outcome {
+            Ok(r) => assert!(
+                (r.value - value).abs() <= tolerance * value.abs(),
+                "{id} at {tolerance}: {r:?}"
+            ),
+            Err(failure) => {
+                let is_divergent = matches!(failure.cause(), Error::Divergent { .. });
+                assert!(value.is_nan() || !is_divergent, "{id} at {tolerance}: {failure}");
+            }
+        }
+        self.runs += 1;
+        self.right += usize::from(outcome.is_ok() || value.is_nan());
+        outcome.is_ok()
+    }
+}
+
+impl field::Visitor for Tally {
+    fn case(
+        &mut self,
+        id: &str,
+        f: impl Fn(f64) -> f64,
+        range: (f64, f64),
+        value: f64,
+        quadpack: [(Verdict, usize); 3],
+    ) {
+        for (tolerance, (peer, _)) in field::TOLERANCES.into_iter().zip(quadpack) {
+            let is_refused = !self.run(id, &f, range, value, tolerance) && !value.is_nan();
+            self.refused_where_quadpack_is_right +=
+                usize::from(is_refused && peer == Verdict::Right);
+        }
+    }
+}
+
+#[track_caller]
+fn assert_right(f: fn(f64) -> f64, a: f64, b: f64, value: f64) {
+    let r = integrate(f, a, b).unwrap();
+    assert_near(r.value, value, r.tolerance);
+}
+
+fn cause(f: fn(f64) -> f64, a: f64, b: f64) -> Error {
+    integrate(f, a, b).unwrap_err().into()
+}
+
+#[test]
+fn the_field_integrals_are_right_or_flagged() {
+    let mut tally = Tally::default();
+    field::visit(&mut tally);
+    println!("{tally:?}");
+    assert!(tally.right >= 657 && tally.refused_where_quadpack_is_right == 0);
+}
+
+#[test]
+fn the_awkward_integrals_are_right_or_flagged() {
+    let mut tally = Tally::default();
+    for (id, f, range, value) in awkward::CASES {
+        for tolerance in awkward::TOLERANCES {
+            tally.run(id, f, *range, *value, tolerance);
+        }
+    }
+    println!("{tally:?}");
+    assert!(tally.right >= 163);
+}
+
+#[test]
+fn the_awkward_families_are_right_or_flagged() {
+    let mut tally = Tally::default();
+    for (name, make) in awkward_families::FAMILIES {
+        let mut random = Random(2026);
+        for case in (0..awkward_families::MEMBERS).map(|_| make(&mut random)) {
+            for tolerance in TOLERANCES {
+                tally.run(name, &case.f, case.range, case.value, tolerance);
+            }
+        }
+    }
+    println!("{tally:?}");
+    assert!(tally.right >= 2900);
+}
+
+#[test]
+fn overflow_is_bridged_and_a_written_cut_off_is_kept() {
+    assert_right(|x| x.powi(50) / (1.0 + x).powi(52), 0.0, INF, 1.0 / 51.0);
+    assert_right(|x| x.powi(120) * (-x).exp(), 0.0, INF, tgamma(121.0));
+    assert_right(
+        |x| x.powi(4) * x.exp() / (x.exp() - 1.0).powi(2),
+        0.0,
+        700.0,
+        4.0 * PI.powi(4) / 15.0,
+    );
+    assert_right(|x| if x < 1e6 { 1.0 / (x * x) } else { 0.0 }, 1.0, INF, 1.0 - 1e-6);
+    assert_matches!(
+        cause(|x| x.powi(9) / (1.0 + x.powi(10)), 0.0, INF),
+        Error::Divergent { x: INF, .. }
+    );
+}
+
+#[test]
+fn cancellation_is_bridged() {
+    assert_right(|x| 2.0 * x * (1.0 - (-x.powi(-3)).exp()), 0.0, INF, tgamma(1.0 / 3.0));
+    assert_right(|x| 1.0 / x - (1.0 + 1.0 / x).ln(), 1.0, INF, 4f64.ln() - 1.0);
+    assert_right(|x| (1.0 - x.cos()) / (x * x), 0.0, INF, FRAC_PI_2);
+    let turning = Integrator::new().rel_tol(1e-12).integrate(
+        |x: f64| (0.09 - x * x).sqrt().recip(),
+        -0.3,
+        0.3,
+    );
+    assert_near(turning.unwrap().value, PI, 1e-12 * PI);
+}
+
+#[test]
+fn a_breakdown_that_matters_is_named_with_its_place() {
+    assert_matches!(
+        cause(|x| x.powi(150) * (-x).exp(), 0.0, INF),
+        Error::Overflow { x: 113.0..114.0, .. }
+    );
+    assert_matches!(
+        cause(|x| x.powi(14) * (1.0 - (1.0 - (-x).exp())), 0.0, INF),
+        Error::Cancellation { x: 25.0..37.0, .. }
+    );
+}
+
+#[test]
+fn waves_that_change_their_pace_or_have_a_branch_point_converge() {
+    assert_right(|x| (x * x).sin(), 0.0, INF, (PI / 8.0).sqrt());
+    assert_right(|x| x.sqrt().sin() / x.powf(0.75), 0.0, INF, (2.0 * PI).sqrt());
+    assert_right(
+        |x| x.cos() / (x * x - 1.0).abs().sqrt(),
+        0.0,
+        INF,
+        FRAC_PI_2 * (j0(1.0) - y0(1.0)),
+    );
+}
+
+#[test]
+fn every_pulse_of_a_train_is_found() {
+    assert_right(|x| f64::from(x.fract() < 0.1), 0.0, 50.0, 5.0);
+}
+
+#[test]
+fn one_missing_value_is_isolated_wherever_it_falls() {
+    for missing in 0..23 {
+        let mut calls = 0..;
+        let mut hole = f64::NAN;
+        let f = |x: f64| {
+            hole = if calls.next() == Some(missing) { x } else { hole };
+            if x == hole { f64::NAN } else { x.exp() }
+        };
+        assert_near(integrate(f, 0.0, 1.0).unwrap().value, 1f64.exp_m1(), 1e-8);
+    }
+}
+
+#[test]
+fn other_types_overflow_in_their_own_places() {
+    let r = Integrator::new().rel_tol(1e-4f32).integrate(
+        |x| x.powi(8) / (1.0 + x).powi(10),
+        0.0,
+        f32::INFINITY,
+    );
+    assert_near(r.unwrap().value, 1.0 / 9.0, 1e-4 / 9.0);
+    let r =
+        integrate(|x: f64| Complex::new(1.0, -2.0) * (x.powi(50) / (1.0 + x).powi(52)), 0.0, INF)
+            .unwrap();
+    assert_near((r.value - Complex::new(1.0, -2.0) / 51.0).norm(), 0.0, r.tolerance);
+}
