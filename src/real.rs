@@ -69,6 +69,12 @@ pub(crate) fn ulp<T: Real>(x: T) -> T {
     x.abs().larger(T::min_positive_value()) * T::epsilon()
 }
 
+/// The same, but no less than the smallest normal number. Arithmetic on smaller ones is very slow.
+#[inline(always)]
+pub(crate) fn normal_ulp<T: Real>(x: T) -> T {
+    x.abs().larger(T::min_positive_value() / T::epsilon()) * T::epsilon()
+}
+
 /// The order of two numbers that are not NaN.
 pub(crate) fn compare<T: Real>(a: T, b: T) -> std::cmp::Ordering {
     a.partial_cmp(&b).unwrap_or(std::cmp::Ordering::Equal)

@@ -46,6 +46,18 @@ pub(crate) fn sum<T: Real, V: Scalar<T>>(terms: impl IntoIterator<Item = V>) -> 
     total.total()
 }
 
+/// `first` plus the `terms`, with the roundings added up beside the sum. That is quicker than [`sum`],
+/// and as good unless the terms are millions.
+#[inline(always)]
+pub(crate) fn compensated<T: Real>(first: T, terms: impl Iterator<Item = T>) -> T {
+    let (high, low) = terms.fold((first, T::zero()), |(high, low), term| {
+        let sum = high + term;
+        let absorbed = sum - high;
+        (sum, low + ((high - (sum - absorbed)) + (term - absorbed)))
+    });
+    if high.is_finite() { high + low } else { high }
+}
+
 /// Σ `term(left[i], right[i])`, called in order of `i`. The slices have one length.
 #[inline(always)]
 pub(crate) fn sum_pairs<T: Real, V: Scalar<T>, A: Copy, B: Copy>(

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::convert::Infallible;
 
 use super::control::{Estimate, Goal, Job, Unseen};
-use super::sampling::{Cut, Excluded, Integrand, Row, Sampler, Store, Substitution, Traces};
+use super::sampling::{Cut, Excluded, Integrand, Sampler, Store, Substitution, Traces};
 use super::weight::Treatment;
 use super::{Value, Weight};
 use crate::error::{Error, Failure, Result, require_length, require_within};
@@ -88,10 +88,10 @@ pub fn integrate<T: Real, V: Value<T>>(
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Integrator<T = f64> {
-    tolerances: Tolerances<T>,
-    max_evaluations: usize,
-    break_points: Vec<T>,
-    weight: Option<Weight<T>>,
+    pub(super) tolerances: Tolerances<T>,
+    pub(super) max_evaluations: usize,
+    pub(super) break_points: Vec<T>,
+    pub(super) weight: Option<Weight<T>>,
 }
 
 impl<T: Real> Default for Integrator<T> {
@@ -210,22 +210,16 @@ impl<T: Real> Integrator<T> {
             }
             evaluations += points.len();
             let mut f = |x: T| f(x).map_err(|error| stopped = Some(error));
-            // With a fixed length, the compiler can vectorise the integrand.
-            match (<Row<T>>::try_from(points), samples.len() == points.len()) {
-                (Ok(points), true) => vectorized(
-                    #[inline(always)]
-                    || {
-                        let mut row = points;
-                        write_values(&mut f, &points, &mut row)
-                            .map(|()| samples.copy_from_slice(&row))
-                    },
-                ),
-                _ if points.len() == 1 => write_values(&mut f, &points[..1], samples),
-                _ => write_values(&mut f, points, samples),
+            if let [x] = *points {
+                return write_values(&mut f, &[x], samples);
             }
+            vectorized(
+                #[inline(always)]
+                || write_values(&mut f, points, samples),
+            )
         };
         let mut best = None;
-        let outcome = self.solve::<V::Store>(&mut integrand, width, (a, b), goal, &mut best);
+        let outcome = self.solve::<V::Store>(&mut integrand, width, (a, b), &goal, &mut best);
         if let Some(error) = stopped {
             return Err(TryError::Integrand(error));
         }
@@ -249,7 +243,7 @@ impl<T: Real> Integrator<T> {
     }
 
     #[inline]
-    fn check(&self, a: T, b: T) -> Result<Goal<T>> {
+    pub(super) fn check(&self, a: T, b: T) -> Result<Goal<T>> {
         if a.is_nan() || b.is_nan() {
             return Err(Error::InvalidRange {
                 a: a.as_f64(),
@@ -276,14 +270,35 @@ impl<T: Real> Integrator<T> {
         f: &mut Integrand<'_, T>,
         width: usize,
         (a, b): (T, T),
-        goal: Goal<T>,
+        goal: &Goal<T>,
         best: &mut Option<Estimate<T, S>>,
     ) -> Result<Estimate<T, S>> {
         if a == b || width == 0 {
-            return Ok(Estimate::empty(width, goal));
+            return Ok(Estimate::empty(width, *goal));
         }
-        let (low, high, relative) = (a.smaller(b), a.larger(b), goal.tolerance.relative);
-        let aim = if relative > T::zero() { relative } else { T::epsilon() };
+        if self.weight.is_some() || !self.break_points.is_empty() {
+            return self.solve_with_hints(f, width, (a, b), goal, best);
+        }
+        let range = (a.smaller(b), a.larger(b));
+        Job { goal, hidden: &Unseen::nothing, best }.solve_plain(
+            f,
+            width,
+            range,
+            self.max_evaluations,
+        )
+    }
+
+    /// The same with a weight or break points.
+    #[inline(never)]
+    fn solve_with_hints<S: Store>(
+        &self,
+        f: &mut Integrand<'_, T>,
+        width: usize,
+        (a, b): (T, T),
+        goal: &Goal<T>,
+        best: &mut Option<Estimate<T, S>>,
+    ) -> Result<Estimate<T, S>> {
+        let (low, high) = (a.smaller(b), a.larger(b));
         let Treatment { substitution, wave } =
             self.weight.map_or(Ok(Treatment::NONE), |weight| weight.prepare(a, b))?;
         let mut inner: Vec<T> =
@@ -291,14 +306,6 @@ impl<T: Real> Integrator<T> {
         inner.sort_by(|&a, &b| compare(a, b));
         let mut excluded = Excluded::new(low, high, &inner);
         let f = &mut |points: &[T], samples: &mut [T]| excluded.sample(f, points, samples);
-        if self.break_points.is_empty() && matches!(substitution, Substitution::None) {
-            let mut sampler = Sampler::new(f, width, wave, aim, self.max_evaluations);
-            return Job { goal, hidden: &Unseen::nothing, best }.solve_plain(
-                &mut sampler,
-                low,
-                high,
-            );
-        }
         let mut cuts: Vec<_> =
             self.break_points.iter().chain([&low, &high]).map(|&x| Cut::bare(x)).collect();
         substitution.map_cuts(&mut cuts);
@@ -306,7 +313,8 @@ impl<T: Real> Integrator<T> {
         let traces = RefCell::new(Traces::new());
         let mut substituted =
             |points: &[T], samples: &mut [T]| substitution.sample(f, points, samples, &traces);
-        let mut sampler = Sampler::new(&mut substituted, width, wave, aim, self.max_evaluations);
+        let mut sampler =
+            Sampler::new(&mut substituted, width, wave, goal.aim(), self.max_evaluations);
         sampler.is_folded = matches!(substitution, Substitution::Ends { .. });
         let hidden = || {
             let traces = traces.borrow();
@@ -338,6 +346,13 @@ fn write_values<T: Real, V: Value<T>>(
     samples: &mut [T],
 ) -> Result<()> {
     let count = points.len();
+    if V::blank().is_some_and(|blank| blank.width() == 1) {
+        // With no index to check, the compiler can vectorise the integrand.
+        for (sample, &x) in samples.iter_mut().zip(points) {
+            f(x).map_err(|()| Error::Cancelled)?.parts().for_each(|part| *sample = part);
+        }
+        return Ok(());
+    }
     for (index, &x) in points.iter().enumerate() {
         let value = f(x).map_err(|()| Error::Cancelled)?;
         require_length("the integrand's values", samples.len(), value.width() * count)?;

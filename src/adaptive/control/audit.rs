@@ -1,12 +1,17 @@
 //! Having symptoms examined, and putting the zones that are found in place of other pieces.
 
-use super::driver::Driver;
+use super::driver::{Driver, NEGLIGIBLE_SHARE};
 use crate::adaptive::sampling::{Anomaly, Cut, Sampler, Store, Symptom};
 use crate::adaptive::soundness::{Examiner, Terrain, Zone, beside_singular_point};
 use crate::adaptive::tail::{Tail, slice, widest_bits};
 use crate::error::Result;
 use crate::real::{Order, Real};
 use crate::side::{Side, Sides};
+
+/// A zone is good enough with this share of the tolerance.
+const ZONE_SHARE: f64 = 0.05;
+/// Symptoms are few, so one may weigh this many times what a feature may.
+const SYMPTOM_WEIGHTS: f64 = 20.0;
 
 /// What an audit has done to the pieces.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,18 +49,44 @@ impl Patience {
 }
 
 impl<T: Real, S: Store> Driver<T, S> {
-    fn terrain(&self, sampler_is_folded: bool, x: T) -> Terrain<T> {
-        let (last, mut limits) = (self.cuts.len() - 1, self.limits());
-        if sampler_is_folded {
-            limits[if x > T::zero() { Side::Low } else { Side::High }] = T::zero();
+    /// What is known of the range, as seen from `x`. A zone needs no less error than `most_error`.
+    fn terrain(&self, is_folded: bool, x: T, aim: T, most_error: T) -> Terrain<T> {
+        let (last, mut terrain) = (self.cuts.len() - 1, Terrain::bare(self.limits()));
+        if is_folded {
+            terrain.limits[if x > T::zero() { Side::Low } else { Side::High }] = T::zero();
         }
-        let zones = self.pieces.zones.iter().map(Zone::ends).collect();
-        Terrain { limits, break_points: self.cuts[1..last].to_vec(), zones }
+        terrain.break_points.extend_from_slice(&self.cuts[1..last]);
+        terrain.zones.extend(self.pieces.zones.iter().map(Zone::ends));
+        let smooth =
+            self.pieces.panels.iter().filter(|panel| panel.error < panel.mass * T::of(ZONE_SHARE));
+        let share = aim * T::of(ZONE_SHARE);
+        terrain.smooth.extend(
+            smooth.map(|panel| (Sides::new(panel.span.low, panel.span.high), panel.mass * share)),
+        );
+        Terrain { most_error, ..terrain }
     }
 
     /// Examines the symptoms that weigh more than `negligible`. The others stay, in case that falls.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn audit(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        negligible: T,
+        scope: Scope,
+    ) -> Result<Audit> {
+        if sampler
+            .symptoms
+            .iter()
+            .any(|symptom| symptom.weight > negligible * T::of(SYMPTOM_WEIGHTS))
+        {
+            self.examine_all(sampler, negligible, scope)
+        } else {
+            Ok(Audit::Unchanged)
+        }
+    }
+
+    #[inline(never)]
+    fn examine_all(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
         negligible: T,
@@ -63,7 +94,7 @@ impl<T: Real, S: Store> Driver<T, S> {
     ) -> Result<Audit> {
         let mut audit = Audit::Unchanged;
         let is_due = |symptom: &Symptom<T>| {
-            symptom.weight > negligible
+            symptom.weight > negligible * T::of(SYMPTOM_WEIGHTS)
                 && (scope == Scope::All || matches!(symptom.kind, Anomaly::Break { .. }))
         };
         while let Some(index) = sampler.symptoms.iter().position(is_due) {
@@ -92,8 +123,15 @@ impl<T: Real, S: Store> Driver<T, S> {
         symptom: Symptom<T>,
         negligible: T,
     ) -> Result<Option<Zone<T, S>>> {
-        let (count, is_folded) = (sampler.symptoms.len(), sampler.is_folded);
-        let terrain = &|| self.terrain(is_folded, symptom.x);
+        let (count, is_folded, aim) = (sampler.symptoms.len(), sampler.is_folded, sampler.aim);
+        let terrain = &|| {
+            self.terrain(
+                is_folded,
+                symptom.x,
+                aim,
+                negligible * T::of(ZONE_SHARE / NEGLIGIBLE_SHARE),
+            )
+        };
         let zone = Examiner { sampler, terrain, negligible }.examine(symptom);
         sampler.symptoms.truncate(count);
         zone
@@ -123,8 +161,12 @@ impl<T: Real, S: Store> Driver<T, S> {
         let mut audit = Audit::Unchanged;
         for (point, x, error) in stuck {
             let count = sampler.symptoms.len();
-            let zone =
-                beside_singular_point(sampler, &self.terrain(sampler.is_folded, x), point, x)?;
+            let zone = beside_singular_point(
+                sampler,
+                &self.terrain(sampler.is_folded, x, sampler.aim, least_error),
+                point,
+                x,
+            )?;
             sampler.symptoms.truncate(count);
             match zone {
                 Some(zone) if zone.error < error => self.excise(sampler, zone)?,

@@ -1,12 +1,12 @@
 //! The sum of all pieces, and the goal that it must meet.
 
-use crate::adaptive::panel::{NOISE_DEVIATIONS, Panel};
+use crate::adaptive::panel::{NOISE_DEVIATIONS, Panel, Plain};
 use crate::adaptive::sampling::{Store, Vector, size};
 use crate::adaptive::soundness::Zone;
 use crate::adaptive::tail::Tail;
 use crate::error::Error;
 use crate::real::{Order, Real, epsilons};
-use crate::sum::{length, sum};
+use crate::sum::{compensated, length};
 use crate::tolerance::Tolerance;
 
 /// The rounding in any result, in epsilons of its mass: of the values, the weights and the sum.
@@ -26,11 +26,18 @@ pub(crate) struct Goal<T> {
     pub of_mass: T,
     /// Whether an error at the level of rounding is accepted too.
     pub has_floor: bool,
-    /// Whether to look for trains of pulses, and to try again at singular points. A survey does not.
+    /// Whether to raise panels, look for trains of pulses, and try again at singular points. A survey
+    /// does not: it needs stretches on which a fixed rule is enough.
     pub is_thorough: bool,
 }
 
 impl<T: Real> Goal<T> {
+    /// The relative tolerance, or rounding if there is none.
+    #[inline(always)]
+    pub fn aim(self) -> T {
+        if self.tolerance.relative > T::zero() { self.tolerance.relative } else { T::epsilon() }
+    }
+
     /// The error allowed in an integral of this `size`, `mass` and `drift`.
     #[inline(always)]
     fn bound(self, size: T, mass: T, drift: T) -> T {
@@ -81,6 +88,21 @@ impl<T: Real, S: Store> Estimate<T, S> {
     }
 
     #[inline(always)]
+    pub(super) fn of_plain(
+        Plain { value, error, noise, mass, drift }: Plain<T, S>,
+        goal: Goal<T>,
+    ) -> Self {
+        let stuck = T::of(NOISE_DEVIATIONS) * noise + rounding(mass, 1);
+        Self {
+            tolerance: goal.bound(norm(&value), mass, drift),
+            value,
+            error: error + stuck,
+            removable: error,
+            mass,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn new(
         panels: &[Panel<T, S>],
         tails: &[Tail<T, S>],
@@ -91,15 +113,15 @@ impl<T: Real, S: Store> Estimate<T, S> {
     ) -> Self {
         let mut value = S::filled(T::zero(), width);
         for (k, part) in value.iter_mut().enumerate() {
-            let terms = panels
-                .iter()
-                .map(|panel| panel.value[k])
-                .chain(tails.iter().map(|tail| tail.value[k]))
-                .chain(zones.iter().map(|zone| zone.value[k]));
+            let add = |sum: T, value: &Vector<T, S>| sum + value[k];
+            let rest = zones.iter().fold(
+                tails.iter().fold(T::zero(), |sum, tail| add(sum, &tail.value)),
+                |sum, zone| add(sum, &zone.value),
+            );
             *part = if panels.len() > PLAIN_TERMS {
-                sum(terms)
+                compensated(rest, panels.iter().map(|panel| panel.value[k]))
             } else {
-                terms.fold(T::zero(), |sum, term| sum + term)
+                panels.iter().fold(rest, |sum, panel| add(sum, &panel.value))
             };
         }
         let (mut removable, mut stuck) = (T::zero(), unseen.error);
@@ -117,12 +139,8 @@ impl<T: Real, S: Store> Estimate<T, S> {
             (stuck, mass) = (stuck + zone.error, mass + size(&zone.value));
         }
         stuck += T::of(NOISE_DEVIATIONS) * total_noise(panels, loudest);
-        if mass > T::zero() {
-            let underflow =
-                T::min_positive_value() * T::from_count(UNDERFLOW_MASSES * panels.len());
-            stuck += epsilons::<T>(ROUNDING) * mass.larger(underflow);
-        }
-        let size = if let [only] = value[..] { only.abs() } else { length(&value) };
+        stuck += rounding(mass, panels.len());
+        let size = norm(&value);
         Self {
             value,
             error: removable + stuck,
@@ -145,6 +163,18 @@ impl<T: Real, S: Store> Estimate<T, S> {
             x: x.map(T::as_f64),
         }
     }
+}
+
+#[inline(always)]
+fn norm<T: Real>(value: &[T]) -> T {
+    if let [only] = *value { only.abs() } else { length(value) }
+}
+
+/// What rounding and underflow cost a sum of so many `panels`.
+#[inline(always)]
+fn rounding<T: Real>(mass: T, panels: usize) -> T {
+    let underflow = T::min_positive_value() * T::from_count(UNDERFLOW_MASSES * panels);
+    if mass > T::zero() { epsilons::<T>(ROUNDING) * mass.larger(underflow) } else { T::zero() }
 }
 
 /// The panels' noise is independent, so it adds in squares. They are scaled by the `loudest`.

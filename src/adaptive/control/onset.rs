@@ -16,6 +16,8 @@ const ENVELOPE_RATIO: f64 = 64.0;
 const ENVELOPE_SLACK: f64 = 1.0;
 /// The most doublings in the search for the oscillation. Beyond them x has no digits left for a phase.
 const MOST_DOUBLINGS: usize = 64;
+/// Most oscillations show within this many.
+const NEAR_DOUBLINGS: usize = 6;
 /// The phase is measured with a step that changes the samples by less than this share of what any
 /// larger one does. A step of a whole period changes them by more, even if the pace is nearly steady.
 const SMALL_CHANGE: f64 = 0.08;
@@ -77,7 +79,12 @@ pub(super) fn onset<T: Real, S: Store>(
     mut r: T,
 ) -> Result<Option<Onset<T>>> {
     let mut looker = Looker { sampler, way };
-    for _ in 0..MOST_DOUBLINGS {
+    let last = r * T::of(2.0).powi(MOST_DOUBLINGS as i32);
+    for doublings in 0..MOST_DOUBLINGS {
+        // What goes on for ever still swings at the far end, so one look there can save the rest.
+        if doublings == NEAR_DOUBLINGS && looker.sizes(last)?.is_some_and(|sizes| !swings(&sizes)) {
+            break;
+        }
         let Some(sizes) = looker.sizes(r)? else { break };
         if swings(&sizes) {
             return looker.judge(r);

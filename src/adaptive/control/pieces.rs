@@ -5,7 +5,7 @@ use crate::adaptive::panel::Panel;
 use crate::adaptive::sampling::Store;
 use crate::adaptive::soundness::Zone;
 use crate::adaptive::tail::Tail;
-use crate::real::{Order, Real};
+use crate::real::Real;
 
 pub(crate) struct Pieces<T: Real, S: Store> {
     pub panels: Vec<Panel<T, S>>,
@@ -28,17 +28,5 @@ impl<T: Real, S: Store> Pieces<T, S> {
             marks: Vec::new(),
             peak_width: T::infinity(),
         }
-    }
-
-    /// Moves `parts` into the place of the panel at `index`.
-    pub fn replace(&mut self, index: usize, parts: &mut Self) {
-        if let Some(last) = parts.panels.pop() {
-            self.panels[index] = last;
-        }
-        self.panels.append(&mut parts.panels);
-        self.tails.append(&mut parts.tails);
-        self.marks.append(&mut parts.marks);
-        self.settled += std::mem::replace(&mut parts.settled, T::zero());
-        self.peak_width = self.peak_width.smaller(parts.peak_width);
     }
 }

@@ -2,15 +2,15 @@
 //! feature, or approach one of its ends by a tail.
 
 use super::pieces::Pieces;
-use crate::adaptive::locate::outlier::{self, Extent, blamed_end};
-use crate::adaptive::locate::{Feature, Mark, Shape, Zoom, zoom};
-use crate::adaptive::panel::{Panel, Parent, Trouble};
+use crate::adaptive::locate::outlier;
+use crate::adaptive::locate::{Feature, Mark, Shape, Zoom, is_tame_toward, zoom};
+use crate::adaptive::panel::{Degree, Extent, Panel, Parent, Trouble, Wish};
 use crate::adaptive::sampling::{
     Anomaly, Cut, Edges, MIDDLE, Sampler, Span, Store, Witness, distance, size,
 };
 use crate::adaptive::tail::Tail;
 use crate::error::Result;
-use crate::real::{Order, Real, max_modulus, ulp};
+use crate::real::{Order, Real, max_modulus, midpoint, normal_ulp, ulp};
 use crate::side::{Side, Sides};
 
 /// A tail needs room for several slices, counted in the type's numbers.
@@ -27,6 +27,7 @@ const FAINT_FEATURE: f64 = 0.01;
 const PAST_A_JUMP: f64 = 2.0;
 
 /// What came of following up a suspect panel.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Finding {
     Harmless,
     Replaced,
@@ -39,7 +40,7 @@ enum Split {
     Elsewhere,
 }
 
-/// Replaces one `panel`, by writing what takes its place to `parts`.
+/// Replaces one `panel`, by adding what takes its place to the other `parts`.
 pub(super) struct Refiner<'r, 'a, T: Real, S: Store> {
     pub sampler: &'r mut Sampler<'a, T, S>,
     pub panel: &'r Panel<T, S>,
@@ -59,13 +60,19 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             Trouble::Edge(side) => self.approach(side),
             Trouble::Inner => self.locate(),
             Trouble::Rough => {
-                let extent =
-                    if panel.lineage.narrowing > 0 { Extent::Local } else { Extent::Unknown };
-                match blamed_end(self.sampler.rule, &panel.samples[panel.worst], extent)
-                    .or_else(|| self.restless_zero())
-                {
+                let extent = if panel.lineage.narrowing > 0 || panel.degree == Degree::Blocked {
+                    Extent::Local
+                } else {
+                    Extent::Unknown
+                };
+                match panel.blame.blamed_end(extent).or_else(|| self.restless_zero()) {
                     Some(side) => self.approach(side),
-                    None if panel.lineage.narrowing >= NARROWINGS_BEFORE_ZOOM => self.locate(),
+                    None if panel.lineage.narrowing >= NARROWINGS_BEFORE_ZOOM
+                        || (panel.degree == Degree::Blocked
+                            && !panel.may_be_noise_throughout()) =>
+                    {
+                        self.locate()
+                    }
                     None => self.bisect(),
                 }
             }
@@ -84,9 +91,17 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
 
     /// For a panel that is suspect.
     pub fn inspect(&mut self) -> Result<Finding> {
+        let first = self.parts.panels.len();
         match self.panel.trouble {
-            Trouble::Edge(side) => self.approach(side)?,
-            Trouble::Inner => self.locate()?,
+            Trouble::Edge(side)
+                if self.panel.stands_alone()
+                    || !is_tame_toward(self.sampler, self.panel, side)? =>
+            {
+                self.approach(side)?;
+            }
+            Trouble::Edge(_) if !self.panel.is_rough => {
+                return Ok(Finding::Harmless);
+            }
             _ => match self.zoom()? {
                 Zoom { has_grown: false, feature } => {
                     if feature.jump().is_some() {
@@ -97,7 +112,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
                 Zoom { feature, .. } => self.cut_at_feature(feature)?,
             },
         }
-        for part in &mut self.parts.panels {
+        for part in &mut self.parts.panels[first..] {
             part.lineage.inspections = self.panel.lineage.inspections + 1;
         }
         Ok(Finding::Replaced)
@@ -138,9 +153,6 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             Witness::probe(self.sampler, x, span.low - x)?,
             Witness::probe(self.sampler, x, span.high - x)?,
         );
-        if probes.iter().all(Option::is_none) {
-            self.sampler.report(x, Anomaly::Missing);
-        }
         self.cut(x, probes, Split::Elsewhere)
     }
 
@@ -167,7 +179,23 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             self.sampler.note_feature(self.panel.span.end(side));
             return Panel::push(&mut self.parts.panels, self.sampler, self.panel.span, edges, None);
         }
+        if self.panel.span.is_graded_away_from(side) {
+            return self.approach_from_middle(side);
+        }
         self.start_tail(side.opposite(), self.end(side))
+    }
+
+    /// Keeps the grading of the other half, which a tail's first slice would lose.
+    fn approach_from_middle(&mut self, side: Side) -> Result<()> {
+        let span = self.panel.span;
+        let (middle, other) =
+            (Cut::sampled(self.sampler, midpoint(span.low, span.high))?, self.end(side.opposite()));
+        let (half, edges) =
+            (span.part(other.x, middle.x), Sides::new(other.witness, middle.witness.clone()));
+        let edges = if side == Side::High { edges } else { Sides::new(edges.high, edges.low) };
+        Panel::push(&mut self.parts.panels, self.sampler, half, edges, None)?;
+        let limit = self.end(side);
+        Tail::inward(self.sampler, middle, limit, &mut self.parts.panels, &mut self.parts.tails)
     }
 
     /// A jump exactly at an end is no business of this panel's. If there is one, this is a witness
@@ -180,7 +208,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         else {
             return Ok(None);
         };
-        let inset = (T::of(PAST_A_JUMP) * ulp(end)).larger(T::min_positive_value());
+        let inset = T::of(PAST_A_JUMP) * normal_ulp(end);
         let inside = Cut::sampled(self.sampler, end - inset * side.outward())?.witness;
         Ok(inside.filter(|inside| jumps(&witness.value, &inside.value)))
     }
@@ -188,8 +216,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
     /// Covers the panel from its end on the side `from` up to `limit`.
     fn start_tail(&mut self, from: Side, limit: Cut<T, S>) -> Result<()> {
         let start = self.end(from);
-        self.parts.tails.extend(Tail::inward(self.sampler, start, limit, &mut self.parts.panels)?);
-        Ok(())
+        Tail::inward(self.sampler, start, limit, &mut self.parts.panels, &mut self.parts.tails)
     }
 
     fn locate(&mut self) -> Result<()> {
@@ -249,7 +276,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
                     .all(|edge| size(&edge.value) < size(&top.value))
                     && size(&top.value) > T::zero()
                 {
-                    self.parts.peak_width = width;
+                    self.parts.peak_width = self.parts.peak_width.smaller(width);
                     let mark =
                         Mark::of_peak(self.sampler, x, size(&top.value), width, self.limits)?;
                     self.parts.marks.extend(mark);
@@ -259,7 +286,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             Feature::Bounded { witnesses, error, is_jump, .. } => {
                 self.parts.settled += error;
                 self.cut(x, witnesses, Split::Elsewhere)?;
-                if is_jump && self.parts.panels.iter().any(Panel::is_troubled) {
+                if is_jump && self.parts.panels.iter().rev().take(2).any(Panel::is_troubled) {
                     self.sampler.report(x, Anomaly::Steps);
                 }
                 Ok(())
@@ -267,6 +294,36 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             Feature::Singular { .. } => {
                 Side::BOTH.into_iter().try_for_each(|side| self.start_tail(side, Cut::bare(x)))
             }
+        }
+    }
+}
+
+impl<T: Real, S: Store> Panel<T, S> {
+    /// Raises the panel if that may meet the `wish`, and tells whether it has changed.
+    #[inline(always)]
+    pub(super) fn try_raising(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        wish: Wish<T>,
+    ) -> Result<bool> {
+        if self.may_be_raised(sampler, wish) && !self.needs_a_tail() {
+            self.raise(sampler, wish)
+        } else {
+            Ok(false)
+        }
+    }
+
+    /// Whether the trouble is at an end that may be singular. One at a rung is only steep.
+    #[inline(always)]
+    fn needs_a_tail(&self) -> bool {
+        let is_special = |side: Side| {
+            self.span.is_linear()
+                || self.edges[side].as_ref().is_none_or(|edge| edge.x != self.span.end(side))
+        };
+        match self.trouble {
+            Trouble::Edge(side) => is_special(side),
+            Trouble::Rough => self.blame.blamed_end(Extent::Unknown).is_some_and(is_special),
+            _ => false,
         }
     }
 }

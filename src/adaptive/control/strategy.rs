@@ -1,20 +1,23 @@
 //! One integral from start to end: which method takes it, and what is left when that fails.
 
+use smallvec::SmallVec;
+
 use super::driver::Driver;
 use super::estimate::{Estimate, Goal, Unseen};
 use super::retry::search_and_retry;
 use super::taper;
 use crate::adaptive::locate::Search;
-use crate::adaptive::panel::Panel;
-use crate::adaptive::sampling::{Cut, Sampler, Span, Store};
+use crate::adaptive::panel::{Glance, Panel};
+use crate::adaptive::sampling::{Cut, Excluded, Integrand, Sampler, Span, Store};
 use crate::error::{Error, Result};
 use crate::real::Real;
+use crate::sum::vectorized;
 
 /// The most evaluations in a search for mass: about a quarter of the default budget.
 const SEARCH_EVALUATIONS: usize = 1 << 18;
 
 pub(crate) struct Job<'j, T: Real, S: Store> {
-    pub goal: Goal<T>,
+    pub goal: &'j Goal<T>,
     /// Gives what has been lost inside the integrand so far.
     pub hidden: &'j dyn Fn() -> Unseen<T>,
     /// After an error, the best estimate if there is one.
@@ -22,46 +25,79 @@ pub(crate) struct Job<'j, T: Real, S: Store> {
 }
 
 impl<T: Real, S: Store> Job<'_, T, S> {
-    /// Integrates from `low` to `high`. One panel is often enough, and then nothing is allocated.
-    #[inline]
+    /// Integrates `f`, whose values have this `width`, from `low` to `high`. A glance is often enough.
+    #[inline(always)]
     pub fn solve_plain(
         &mut self,
-        sampler: &mut Sampler<'_, T, S>,
-        low: T,
-        high: T,
+        f: &mut Integrand<'_, T>,
+        width: usize,
+        (low, high): (T, T),
+        budget: usize,
     ) -> Result<Estimate<T, S>> {
-        let (cuts, span) = ([Cut::bare(low), Cut::bare(high)], Span::linear(low, high));
-        if !span.width().is_finite() {
-            return self.solve(sampler, &cuts);
-        }
-        let panel = Panel::probed(sampler, span)?;
-        if !panel.is_troubled() && has_mass(panel.mass) && sampler.symptoms.is_empty() {
-            if looks_constant(&panel)
-                && let Some(estimate) =
-                    search_and_retry(sampler, &cuts, Search::Departures, |sampler, cuts| {
-                        self.solve(sampler, cuts)
-                    })?
-            {
-                return Ok(estimate);
-            }
-            let unseen = Unseen { error: T::zero(), mass: T::zero() };
-            let estimate = Estimate::new(
-                std::slice::from_ref(&panel),
-                &[],
-                &[],
-                sampler.width,
-                self.goal,
-                unseen,
+        if !Glance::<T, S>::fits(low, high) {
+            return self.solve(
+                &mut self.sampler(f, width, (low, high), budget),
+                &[Cut::bare(low), Cut::bare(high)],
             );
-            if estimate.is_met() {
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut glance = Glance::blank(width);
+                match glance
+                    .take(f, Span::linear(low, high), self.goal.aim())?
+                    .map(|plain| Estimate::of_plain(plain, *self.goal))
+                {
+                    Some(estimate) if estimate.is_met() && has_mass(estimate.mass) => Ok(estimate),
+                    _ => self.go_on(
+                        &mut self.sampler(f, width, (low, high), budget),
+                        &[Cut::bare(low), Cut::bare(high)],
+                        &glance,
+                    ),
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn sampler<'a>(
+        &self,
+        f: &'a mut Integrand<'a, T>,
+        width: usize,
+        (low, high): (T, T),
+        budget: usize,
+    ) -> Sampler<'a, T, S> {
+        let mut sampler = Sampler::new(f, width, None, self.goal.aim(), budget);
+        sampler.excluded = Excluded::new(low, high, &[]);
+        sampler
+    }
+
+    /// Goes on from a `glance` that is not enough.
+    #[inline(never)]
+    fn go_on(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        cuts: &[Cut<T, S>; 2],
+        glance: &Glance<T, S>,
+    ) -> Result<Estimate<T, S>> {
+        sampler.remaining -= Glance::<T, S>::EVALUATIONS;
+        let mut driver =
+            Driver::bare(SmallVec::from_buf([cuts[0].x, cuts[1].x]), cuts[1].x - cuts[0].x);
+        glance.complete(sampler, Span::linear(cuts[0].x, cuts[1].x), &mut driver.pieces.panels)?;
+        let panel = &driver.pieces.panels[0];
+        if has_mass(panel.mass) && !panel.is_troubled() && looks_constant(panel) {
+            let retry =
+                |sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]| self.solve(sampler, cuts);
+            if let Some(estimate) = search_and_retry(sampler, cuts, Search::Departures, retry)? {
                 return Ok(estimate);
             }
         }
-        let outcome = self.drive(sampler, &cuts, Driver::starting_with(panel));
-        self.unless_empty(sampler, &cuts, outcome)
+        let outcome = self.drive(sampler, cuts, &mut driver);
+        self.unless_empty(sampler, cuts, outcome)
     }
 
     /// Integrates between the increasing `cuts`.
+    #[inline(never)]
     pub fn solve(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
@@ -96,25 +132,25 @@ impl<T: Real, S: Store> Job<'_, T, S> {
         sampler: &mut Sampler<'_, T, S>,
         cuts: &[Cut<T, S>],
     ) -> Result<Estimate<T, S>> {
-        let driver = Driver::new(sampler, cuts)?;
-        self.drive(sampler, cuts, driver)
+        let mut driver = Driver::new(sampler, cuts)?;
+        self.drive(sampler, cuts, &mut driver)
     }
 
     fn drive(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
         cuts: &[Cut<T, S>],
-        mut driver: Driver<T, S>,
+        driver: &mut Driver<T, S>,
     ) -> Result<Estimate<T, S>> {
         loop {
-            let outcome = driver.run_to_oscillation(sampler, self.goal, self.hidden);
+            let outcome = driver.run_to_oscillation(sampler, *self.goal, self.hidden);
             if let Some(estimate) =
-                outcome.inspect_err(|cause| self.keep_best(&driver, sampler.width, cause))?
+                outcome.inspect_err(|cause| self.keep_best(driver, sampler.width, cause))?
             {
                 return Ok(estimate);
             }
             if let Some(estimate) =
-                taper::integrate(sampler, cuts, &driver.oscillating, self.goal, self.best)?
+                taper::integrate(sampler, cuts, &driver.oscillating, *self.goal, self.best)?
             {
                 return Ok(estimate);
             }
@@ -123,7 +159,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
 
     #[cold]
     fn keep_best(&mut self, driver: &Driver<T, S>, width: usize, cause: &Error) {
-        let mut estimate = driver.estimate(width, self.goal, (self.hidden)());
+        let mut estimate = driver.estimate(width, *self.goal, (self.hidden)());
         let is_in_estimate =
             matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. })
                 || driver.pieces.zones.iter().any(|zone| zone.cause().as_ref() == Some(cause));
@@ -135,13 +171,15 @@ impl<T: Real, S: Store> Job<'_, T, S> {
 }
 
 /// Whether a mass stands clear of underflow.
+#[inline(always)]
 fn has_mass<T: Real>(mass: T) -> bool {
     mass > T::min_positive_value() / T::epsilon()
 }
 
 /// Whether all samples are equal, as they are around a pulse that none has met.
+#[inline(always)]
 fn looks_constant<T: Real, S: Store>(panel: &Panel<T, S>) -> bool {
-    panel.samples.iter().all(|g| g.iter().all(|&sample| sample == g[0]))
+    panel.samples.iter().all(|g| g[1] == g[0] && g.iter().all(|&sample| sample == g[0]))
 }
 
 #[cfg(test)]

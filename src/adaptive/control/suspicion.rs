@@ -1,17 +1,14 @@
 //! Which panels to look at again once the tolerance seems met.
 
 use super::pieces::Pieces;
-use crate::adaptive::locate::outlier::{Extent, blamed_end};
 use crate::adaptive::locate::{Shape, Train, train};
-use crate::adaptive::panel::{Panel, Trouble};
-use crate::adaptive::sampling::{Anomaly, Kronrod, NODES, Sampler, Span, Store, Symptom};
-use crate::real::{Order, Real, max_modulus};
+use crate::adaptive::panel::{BUMP_RISE, Extent, Panel, Trouble};
+use crate::adaptive::sampling::{Anomaly, NODES, Sampler, Store, Symptom};
+use crate::real::{Order, Real};
 use crate::side::Sides;
 
 /// Suspicion alone drives no more refinements than this along one line of descent.
 const MOST_INSPECTIONS: u8 = 10;
-/// Samples that rise this far above those at the ends are the flank of a bump, however small. Tuned.
-const BUMP_RISE: f64 = 1e3;
 /// An error within this many roundings of the whole integral may be a formula's rounding. Tuned.
 const TRACE_ROUNDINGS: f64 = 256.0;
 /// The first node is 300 times as far from an end as the probe, so a formula that cancels leaves
@@ -64,10 +61,11 @@ impl<T: Real, S: Store> Panel<T, S> {
     }
 
     /// Whether the trouble is a bump with nothing around it.
-    fn stands_alone(&self) -> bool {
+    pub(super) fn stands_alone(&self) -> bool {
         let g = &self.samples[self.worst];
+        let height = T::of(BUMP_RISE) * (g[0].abs() + g[NODES - 1].abs());
         self.trouble == Trouble::Inner
-            || max_modulus(g) > T::of(BUMP_RISE) * (g[0].abs() + g[NODES - 1].abs())
+            || g.iter().fold(false, |found, sample| found | (sample.abs() > height))
     }
 
     fn is_above_rounding(&self, total_mass: T) -> bool {
@@ -78,7 +76,9 @@ impl<T: Real, S: Store> Panel<T, S> {
     /// probed. Following that up would only find the formula's rounding.
     fn may_be_cancellation(&self) -> bool {
         self.trouble == Trouble::Rough
-            && blamed_end(Kronrod::get(), &self.samples[self.worst], Extent::Local)
+            && self
+                .blame
+                .blamed_end(Extent::Local)
                 .and_then(|side| self.edges[side].as_ref())
                 .is_some_and(|probe| self.error < T::of(CANCELLED_SHARE) * probe.slack * self.mass)
     }
@@ -92,8 +92,9 @@ pub(super) struct Comb<T> {
 }
 
 impl<T: Real> Comb<T> {
-    pub fn catches(&self, span: &Span<T>) -> bool {
-        span.width() > self.widest && span.low < self.region.high && span.high > self.region.low
+    pub fn catches<S: Store>(&self, panel: &Panel<T, S>) -> bool {
+        let overlaps = panel.span.low < self.region.high && panel.span.high > self.region.low;
+        overlaps && panel.coarseness() > self.widest && panel.is_refinable
     }
 
     /// For other members of a `train`. On an infinite range they are looked for around those known.

@@ -1,7 +1,7 @@
 //! Finding the points at which to cut.
 //!
 //! [`outlier`] names the samples that make a panel rough, at no cost. [`zoom`](mod@zoom) starts from
-//! one of them, and closes in on the feature with new samples. [`search`] is for a range on which
+//! one of them, and closes in on the feature with new samples. [`gap`] looks between an end and its node. [`search`] is for a range on which
 //! no sample has shown anything, and [`marks`] tells from the features so far where others may hide.
 //! None of them changes an integral: if one goes astray, the panels'
 //! own errors still decide the result.
@@ -9,12 +9,14 @@
 //! - A *feature* is a jump, kink, narrow peak or singularity.
 //! - A *bend* is the size of a second difference of three even samples.
 
+mod gap;
 mod marks;
 pub(super) mod outlier;
 mod search;
 mod trend;
 mod zoom;
 
+pub(super) use gap::is_tame_toward;
 pub(super) use marks::{Mark, Shape, Train, train};
 pub(super) use search::Search;
 pub(super) use zoom::{Feature, Zoom, zoom};

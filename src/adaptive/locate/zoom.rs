@@ -3,6 +3,8 @@
 //! Five even samples give three bends. The half of the window around the largest is kept, at two
 //! evaluations for each bit.
 
+use std::ops::Range;
+
 use super::marks::{Mark, Shape};
 use super::trend::{MEMORY, Trend};
 use crate::adaptive::panel::Panel;
@@ -25,6 +27,8 @@ const SMOOTH_WIDTHS: f64 = 4.0;
 const BOUNDED_WEIGHTS: f64 = 2.0;
 /// The slope beside a jump moves a sample by less than this share of it, once the bends are steady.
 const LEVEL_SHARE: f64 = 0.02;
+/// The bends that a logarithm gains in [`MEMORY`] halvings. A jump gains one at most, and a slope many more.
+const CLIMB: Range<f64> = 1.05..8.0;
 /// The last look goes this many quarters of an [`ulp`] each way, which takes in a whole last window.
 const LAST_LOOK: i32 = 6;
 
@@ -70,6 +74,7 @@ pub(crate) fn zoom<T: Real, S: Store>(
     let mut lens = Lens { sampler, span: panel.span, component: panel.worst, background };
     let mut window = lens.first_window(center)?;
     let mut trend = Trend::new(bend(&window.left, &window.middle, &window.right));
+    let mut heights = [window.middle.height; MEMORY];
     while trend.halvings < MOST_HALVINGS {
         if let Some(x) = window.hole() {
             return Ok(Zoom { feature: Feature::Singular { x }, has_grown: true });
@@ -83,6 +88,14 @@ pub(crate) fn zoom<T: Real, S: Store>(
         }
         let width = window.width();
         window = lens.halve(window, &mut trend)?;
+        let earlier =
+            std::mem::replace(&mut heights[trend.halvings % MEMORY], window.middle.height);
+        let negligible =
+            if keeps_climbing(window.middle.height - earlier, trend.bend) && !trend.is_kink() {
+                T::zero()
+            } else {
+                negligible
+            };
         if let Some(feature) = recognize(&window, &trend, width, negligible) {
             return Ok(Zoom { feature, has_grown: trend.has_grown });
         }
@@ -93,6 +106,12 @@ pub(crate) fn zoom<T: Real, S: Store>(
         }
     }
     Ok(Zoom { feature: Feature::Singular { x: window.middle.x }, has_grown: trend.has_grown })
+}
+
+/// Whether the top has gained about a `bend` with each of the last halvings, as that of a logarithm
+/// does. It is then followed to its point, however little it weighs, since a cut beside that is no help.
+fn keeps_climbing<T: Real>(gain: T, bend: T) -> bool {
+    T::of(CLIMB.start) * bend < gain.abs() && gain.abs() < T::of(CLIMB.end) * bend
 }
 
 /// Numbers are so dense around 0 that no zoom could reach a singularity there.

@@ -1,11 +1,11 @@
 //! What a panel's samples say about themselves, through their top coefficients.
 
-use std::array::from_fn;
-
-use crate::adaptive::sampling::kronrod::{PAIRS, combine, dot, total};
+use crate::adaptive::sampling::folded::{Across, BANDS, Sums};
+use crate::adaptive::sampling::kronrod::combine;
 use crate::adaptive::sampling::{Kronrod, NODES, Row, Span};
-use crate::real::{Order, Real, epsilons};
+use crate::real::{Order, Real, epsilons, ulp};
 use crate::side::Sides;
+use crate::sum::vectorized;
 
 /// Coefficients that fall by less than this over two degrees are not converging. Tuned.
 const SLOW_DECAY: f64 = 0.5;
@@ -34,7 +34,7 @@ const HARMLESS_DRIFT: f64 = 1e-4;
 const LARGEST_CORRECTED_DRIFT: f64 = 0.01;
 
 /// The sizes of the top pairs of coefficients, the highest degrees first.
-type Pairs<T> = [T; PAIRS];
+type Pairs<T> = Across<T>;
 
 /// One component of the integrand on one panel.
 pub(super) struct Fit<T> {
@@ -47,6 +47,9 @@ pub(super) struct Fit<T> {
     pub allowed: T,
     /// The polynomial at −1 and at 1.
     pub ends: Sides<T>,
+    pub has_slid: bool,
+    /// The top coefficients of even and of odd degree.
+    pub top: [Across<T>; 2],
 }
 
 /// What the top coefficients say.
@@ -57,54 +60,60 @@ pub(super) struct Verdict<T> {
     /// The error from rounding in the samples.
     pub noise: T,
     /// The size of what the polynomial leaves out.
-    level: T,
+    pub level: T,
     /// Whether the coefficients fail to decay.
     pub is_rough: bool,
 }
 
 impl<T: Real> Fit<T> {
-    /// Analyses the samples `g` of the integrand in t. If rounding the nodes matters at the
-    /// relative tolerance `aim`, the samples are first corrected for it.
+    /// Turns the integrand's values in `g` into samples in t, by the `factors`, and analyses them. If
+    /// rounding the nodes matters at the relative tolerance `aim`, they are first corrected for it.
     #[inline(always)]
-    pub fn new(rule: &Kronrod<T>, span: &Span<T>, g: &mut Row<T>, aim: T) -> Self {
-        let mass = dot(&rule.weights, &from_fn(|i| g[i].abs()));
-        let variation =
-            total(&from_fn(|i| if i + 1 < NODES { (g[i + 1] - g[i]).abs() } else { T::zero() }));
-        let drift = span.blur() * if span.is_linear() { variation } else { variation + mass };
-        if is_worth_sliding(drift, mass, aim) {
-            slide_back(rule, span, g);
+    pub fn new(
+        rule: &Kronrod<T>,
+        span: &Span<T>,
+        g: &mut Row<T>,
+        factors: &Row<T>,
+        aim: T,
+    ) -> Self {
+        for i in 0..NODES {
+            g[i] *= factors[i];
         }
-        let rounding =
-            T::of(NOISE_MARGIN) * (T::epsilon() * mass.larger(T::min_positive_value()) + drift);
-        let verdict = judge(&top_pairs(rule, g), mass, rounding);
-        Self {
-            value: dot(&rule.weights, g),
-            mass,
-            drift,
-            allowed: T::of(SURPRISE) * verdict.level + T::of(INTERPOLATED_ROUNDING) * rounding,
-            verdict,
-            ends: Sides::new(dot(&rule.ends.low, g), dot(&rule.ends.high, g)),
+        let sums = rule.folded.sums::<NODES>(g);
+        let drift = span.drift(sums.variation, sums.mass);
+        if is_worth_sliding(drift, sums.mass, aim) {
+            Self { has_slid: true, ..Self::of_sums(slide_back(rule, span, g), drift) }
+        } else {
+            Self::of_sums(sums, drift)
         }
     }
+
+    #[inline(always)]
+    pub fn of_sums(Sums { value, mass, ends, top, bands, .. }: Sums<T>, drift: T) -> Self {
+        let rounding = rounding(mass, drift);
+        let verdict = judge(&bands, mass, rounding);
+        let allowed = allowed(verdict.level, rounding);
+        Self { value, mass, drift, allowed, verdict, ends, top, has_slid: false }
+    }
+}
+
+/// The most that rounding can put into a coefficient.
+#[inline(always)]
+pub(super) fn rounding<T: Real>(mass: T, drift: T) -> T {
+    T::of(NOISE_MARGIN)
+        * (ulp(if mass.is_zero() { T::min_positive_value() / T::epsilon() } else { mass }) + drift)
+}
+
+/// How far a sample may lie from a polynomial that leaves out this `level`.
+#[inline(always)]
+pub(super) fn allowed<T: Real>(level: T, rounding: T) -> T {
+    T::of(SURPRISE) * level + T::of(INTERPOLATED_ROUNDING) * rounding
 }
 
 /// The size of the top coefficients of `g`, and whether they fail to decay.
 pub(crate) fn roughness<T: Real>(rule: &Kronrod<T>, g: &Row<T>) -> (T, bool) {
-    let verdict = judge(&top_pairs(rule, g), T::zero(), T::zero());
+    let verdict = judge(&rule.folded.sums::<NODES>(g).bands, T::zero(), T::zero());
     (verdict.level, verdict.is_rough)
-}
-
-#[inline(always)]
-fn top_pairs<T: Real>(rule: &Kronrod<T>, g: &Row<T>) -> Pairs<T> {
-    let (mut even, mut odd) = ([T::zero(); PAIRS], [T::zero(); PAIRS]);
-    for (i, row) in rule.folded.iter().enumerate() {
-        let (sum, difference) = (g[i] + g[NODES - 1 - i], g[i] - g[NODES - 1 - i]);
-        for k in 0..PAIRS {
-            even[k] += row[k] * sum;
-            odd[k] += row[k + PAIRS] * difference;
-        }
-    }
-    std::hint::black_box(from_fn(|k| even[k].abs() + odd[k].abs()))
 }
 
 /// Whether rounding the nodes changes the value by more than rounding the samples does.
@@ -115,26 +124,34 @@ pub(super) fn drifts_visibly<T: Real>(drift: T, mass: T) -> bool {
 
 /// Whether the drift matters at the relative tolerance `aim`, and can be corrected.
 #[inline(always)]
-fn is_worth_sliding<T: Real>(drift: T, mass: T, aim: T) -> bool {
+pub(super) fn is_worth_sliding<T: Real>(drift: T, mass: T, aim: T) -> bool {
     drifts_visibly(drift, mass)
         && drift > mass * (aim * T::of(HARMLESS_DRIFT))
         && drift < mass * T::of(LARGEST_CORRECTED_DRIFT)
 }
 
 /// Far from the origin the nodes are visibly off. This slides the samples back along their slope.
-#[cold]
-fn slide_back<T: Real>(rule: &Kronrod<T>, span: &Span<T>, g: &mut Row<T>) {
-    let (slopes, slips) = (combine(&rule.slopes, g), span.slips(rule));
-    *g = from_fn(|i| g[i] - slopes[i] * slips[i]);
+#[inline(never)]
+fn slide_back<T: Real>(rule: &Kronrod<T>, span: &Span<T>, g: &mut Row<T>) -> Sums<T> {
+    vectorized(
+        #[inline(always)]
+        || {
+            let (slopes, slips) = (combine(&rule.slopes, g), span.slips(rule));
+            for i in 0..NODES {
+                g[i] -= slopes[i] * slips[i];
+            }
+            rule.folded.sums::<NODES>(g)
+        },
+    )
 }
 
 #[inline(always)]
-fn judge<T: Real>(pairs: &Pairs<T>, mass: T, rounding: T) -> Verdict<T> {
+pub(super) fn judge<T: Real>(pairs: &Pairs<T>, mass: T, rounding: T) -> Verdict<T> {
     let (zero, level) = (T::zero(), pairs[0].larger(pairs[1]));
     if has_reached_rounding(pairs, mass, rounding) {
         return Verdict { error: zero, noise: pairs[0], level, is_rough: false };
     }
-    let decay = (1..PAIRS).fold(zero, |max, k| max.larger(pairs[k - 1] / pairs[k]));
+    let decay = (1..BANDS).fold(zero, |max, k| max.larger(pairs[k - 1] / pairs[k]));
     if !is_slow(decay) {
         // The rule is exact to degree 31, so its error is far smaller still if the decay goes on.
         let level = decay * pairs[1];
@@ -178,7 +195,7 @@ mod tests {
 
     fn fit(f: impl Fn(f64) -> f64, low: f64, high: f64) -> Fit<f64> {
         let (rule, span) = (Kronrod::get(), Span::linear(low, high));
-        Fit::new(rule, &span, &mut span.nodes(rule).map(|x| f(x) * span.stretch(x)), 1e-12)
+        Fit::new(rule, &span, &mut span.nodes(rule).map(f), &[span.stretch(low); NODES], 1e-12)
     }
 
     #[test]

@@ -17,7 +17,7 @@ const ROUNDING_BISECTIONS: u8 = 3;
 /// A formula of a few steps loses up to this many roundings. Tuned.
 const NEAR_ROUNDING: f64 = 1e4;
 /// Noise within this many roundings of the mass is that of the values, and no bisection removes it.
-const VALUE_ROUNDINGS: f64 = 64.0;
+const VALUE_ROUNDINGS: f64 = 32.0;
 /// How often a panel is bisected before its error is put down to the rounding of its nodes.
 const RETRIES: u8 = 2;
 
@@ -49,9 +49,13 @@ impl Lineage {
     }
 }
 
+pub(super) fn is_faint_enough_for_noise<T: Real>(error: T, mass: T) -> bool {
+    error < mass * T::of(FAINT)
+}
+
 /// Whether bisection spread a faint error over both halves, as the integrand's own noise does.
 pub(super) fn spreads_like_noise<T: Real>(error: T, mass: T, half_errors: [T; 2]) -> bool {
-    error < mass * T::of(FAINT)
+    is_faint_enough_for_noise(error, mass)
         && half_errors.iter().all(|&half| half > error * T::of(LEAST_SHARE_OF_NOISE))
 }
 
@@ -87,6 +91,6 @@ mod tests {
     fn noise_above_that_of_the_values_is_doubted_twice() {
         let after = |retries| Lineage { retries, ..Lineage::default() };
         assert!(after(1).doubts_noise(2e-14, 1.0) && !after(2).doubts_noise(2e-14, 1.0));
-        assert!(!after(0).doubts_noise(1e-14, 1.0));
+        assert!(!after(0).doubts_noise(0.7e-14, 1.0));
     }
 }

@@ -5,12 +5,14 @@ use std::array::from_fn;
 use super::coefficients::Fit;
 use super::{Panel, Parent};
 use crate::adaptive::sampling::kronrod::{combine, first_node_in};
-use crate::adaptive::sampling::{MIDDLE, NODES, Row, Sampler, Store};
+use crate::adaptive::sampling::{MIDDLE, NODES, Row, Sampler, Store, Witness};
 use crate::real::Real;
 use crate::side::Side;
 
 /// The distance in t from an end to the first node, rounded up.
 pub(super) const END_GAP: f64 = 0.0044;
+/// The same to the second node.
+const SECOND_GAP: f64 = 0.0262;
 /// The largest distance in t between two nodes, rounded up.
 pub(super) const WIDEST_GAP: f64 = 0.15;
 
@@ -26,20 +28,44 @@ impl<T: Real, S: Store> Panel<T, S> {
     ) -> T {
         let Some(witness) = &self.edges[side] else { return T::zero() };
         let (span, g) = (&self.span, &self.samples[component]);
-        let sampled = witness.value[component] * sampler.factor(span, witness.x);
-        let slack = witness.slack * fit.mass;
-        if witness.x == span.end(side) {
-            return (sampled - fit.ends[side]).abs() - slack;
-        }
+        let (slack, first) = (witness.slack * fit.mass, g[side.pick(0, NODES - 1)]);
+        let inset = sampler.rule.insets.distances[0];
         // Most probes are so near the end that the chord to the first node clears them.
-        let share =
-            (witness.x - span.end(side)).abs() / (span.stretch(witness.x) * sampler.rule.insets[0]);
-        let chord = fit.ends[side] + (g[side.pick(0, NODES - 1)] - fit.ends[side]) * share;
-        let missed = (sampled - chord).abs() - slack;
-        if missed <= fit.allowed {
+        let missed =
+            self.chord_miss(sampler, witness, component, side, [fit.ends[side], first], inset)
+                - slack;
+        if missed <= fit.allowed || witness.x == span.end(side) {
             return missed;
         }
+        let sampled = witness.value[component] * sampler.factor(span, witness.x);
         (sampled - sampler.rule.interpolate(g, span.coordinate(witness.x))).abs() - slack
+    }
+
+    /// How far a `witness` is from the line between a polynomial's value at the `end`, and the sample
+    /// at the `first` node, which has this `inset`.
+    #[inline(always)]
+    pub(super) fn chord_miss(
+        &self,
+        sampler: &Sampler<'_, T, S>,
+        witness: &Witness<T, S>,
+        component: usize,
+        side: Side,
+        [end, first]: [T; 2],
+        inset: T,
+    ) -> T {
+        let span = &self.span;
+        let sampled = witness.value[component] * sampler.factor(span, witness.x);
+        if witness.x == span.end(side) {
+            return (sampled - end).abs();
+        }
+        let share = (witness.x - span.end(side)).abs() / (span.stretch(witness.x) * inset);
+        off_chord(sampled, [end, first], share)
+    }
+
+    /// Whether the inner witness lies before the second node on this `side`.
+    pub(super) fn has_witness_beside(&self, side: Side) -> bool {
+        let is_beside = |x: T| self.span.coordinate(x) * side.outward() > T::of(1.0 - SECOND_GAP);
+        self.inner.as_ref().is_some_and(|witness| is_beside(witness.x))
     }
 
     /// A quick test that rules out most calls to [`parent_miss`](Self::parent_miss).
@@ -61,7 +87,7 @@ impl<T: Real, S: Store> Panel<T, S> {
 
     /// Finds the parent's sample that the polynomial misses most. If that is by more than `allowed`,
     /// it becomes the inner witness, and the miss is returned.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn parent_miss(
         &mut self,
         sampler: &Sampler<'_, T, S>,
@@ -74,7 +100,8 @@ impl<T: Real, S: Store> Panel<T, S> {
         let values: Row<T> =
             from_fn(|i| parent.samples[component][i] / sampler.factor(&parent.span, points[i]));
         let inherited = parent.inner.as_ref().map(|witness| (witness.x, witness.value[component]));
-        let (mut largest, mut chief) = (allowed, None);
+        let (mut largest, mut chief) =
+            (if parent.has_slid { allowed + parent.drift } else { allowed }, None);
         for (index, (x, value)) in points.into_iter().zip(values).chain(inherited).enumerate() {
             if span.low < x && x < span.high {
                 let t = span.coordinate(x);
@@ -97,6 +124,12 @@ impl<T: Real, S: Store> Panel<T, S> {
     }
 }
 
+/// How far a `sample` is from the point at this `share` of the way between two values.
+#[inline(always)]
+pub(super) fn off_chord<T: Real>(sample: T, [from, to]: [T; 2], share: T) -> T {
+    (sample - (from + (to - from) * share)).abs()
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::{Trouble, panel_of};
@@ -108,6 +141,7 @@ mod tests {
     fn the_gaps_are_those_of_the_rule() {
         let nodes = Kronrod::<f64>::get().nodes;
         assert!((0.98..1.0).contains(&((nodes[0] + 1.0) / END_GAP)));
+        assert!((0.98..1.0).contains(&((nodes[1] + 1.0) / SECOND_GAP)));
         assert!((0.98..1.0).contains(&(nodes[MIDDLE + 1] / WIDEST_GAP)));
     }
 

@@ -2,17 +2,21 @@
 //!
 //! A [`Panel`] takes the integrand at the 21 nodes of a span. [`coefficients`] judges the decay of
 //! their top eight coefficients, and [`misses`] tests their polynomial against the witnesses.
-//! Either may find [`Trouble`], which decides how `control` refines the panel.
+//! Either may find [`Trouble`], which decides how `control` refines the panel, with [`blame`]. Before it is cut,
+//! [`raise`] may give it more nodes. A [`Glance`] does the same sums for a range that needs only one.
 //!
 //! - A panel is *rough* if its coefficients do not decay.
 //! - Its *error* is what refinement can remove, and its *noise* is what rounding leaves.
 //! - Its *drift* is how much its value can change because the nodes themselves are rounded.
 //! - A *hole* is a single point at which the integrand is not finite.
 
+mod blame;
 mod coefficients;
+mod glance;
 mod hole;
 mod lineage;
 mod misses;
+mod raise;
 
 use super::sampling::kronrod::dot;
 use super::sampling::{Edges, MIDDLE, NODES, Row, Sampler, Span, Store, Vector, Witness};
@@ -20,10 +24,14 @@ use crate::error::Result;
 use crate::real::Real;
 use crate::side::{Side, Sides};
 use crate::sum::vectorized;
+use blame::Blame;
+pub(super) use blame::Extent;
 use coefficients::Fit;
 pub(super) use coefficients::roughness;
+pub(super) use glance::{Glance, Plain};
 use lineage::{Lineage, holds_the_feature, spreads_like_noise};
 use misses::{END_GAP, WIDEST_GAP};
+pub(super) use raise::{Degree, Wish};
 
 /// A panel that holds fewer of the type's numbers has no room for two sets of nodes.
 const NARROWEST: f64 = 1024.0;
@@ -31,6 +39,8 @@ const NARROWEST: f64 = 1024.0;
 const WAVE_TURNS: usize = 7;
 /// Their error is above this share of their mass, which that of noise is not.
 const WAVE_SHARE: f64 = 0.01;
+/// A sample that rises this far above those around it is on the flank of a bump, however small. Tuned.
+pub(super) const BUMP_RISE: f64 = 1e3;
 /// Noise is one standard deviation. It counts as error this many times.
 pub(super) const NOISE_DEVIATIONS: f64 = 2.0;
 
@@ -63,19 +73,31 @@ pub(crate) struct Panel<T: Real, S: Store> {
     pub mass: T,
     /// How much rounding the nodes can change the value.
     pub drift: T,
+    /// The error by the first rule, which is the one that its halves start with.
+    first_error: T,
+    /// The size of what that rule's polynomial leaves out.
+    level: T,
+    pub degree: Degree,
     /// The middle node.
     pub center: T,
     pub trouble: Trouble,
+    pub blame: Blame,
+    /// Whether the coefficients of the worst component fail to decay, whatever else troubles it.
+    pub is_rough: bool,
     /// The component with the largest error.
     pub worst: usize,
     pub lineage: Lineage,
     pub is_refinable: bool,
+    /// Whether it cannot be trusted whole, whatever its error.
+    pub must_be_halved: bool,
     /// Whether a zoom has found its trouble harmless.
     pub is_cleared: bool,
     /// Whether its symptoms have been reported.
     pub has_reported: bool,
     /// Whether its error is no more than rounding could cause.
     may_be_noise: bool,
+    /// Whether its samples are corrected for drift, and so are no longer exact.
+    has_slid: bool,
 }
 
 /// The panel that a new one is a part of.
@@ -103,103 +125,102 @@ impl<T: Real, S: Store> Panel<T, S> {
         edges: Edges<T, S>,
         parent: Option<Parent<'_, T, S>>,
     ) -> Result<()> {
+        Self::push_from(panels, sampler, &span, &edges, parent, None)
+    }
+
+    /// The same, with the values at the nodes if a glance has made them `known`.
+    #[inline(never)]
+    fn push_from(
+        panels: &mut Vec<Self>,
+        sampler: &mut Sampler<'_, T, S>,
+        span: &Span<T>,
+        edges: &Edges<T, S>,
+        parent: Option<Parent<'_, T, S>>,
+        known: Option<&[glance::Values<T>]>,
+    ) -> Result<()> {
         let index = panels.len();
         panels.reserve(1);
-        panels.push(Self::blank(sampler, span, edges, parent));
-        panels[index].fill(sampler, parent).inspect_err(|_| panels.truncate(index))
-    }
-
-    /// The panel on a linear span at whose ends the integrand must not be called.
-    #[inline(always)]
-    pub fn probed(sampler: &mut Sampler<'_, T, S>, span: Span<T>) -> Result<Self> {
-        let edges = Sides::new(
-            Witness::probe(sampler, span.low, span.width())?,
-            Witness::probe(sampler, span.high, -span.width())?,
+        let outcome = vectorized(
+            #[inline(always)]
+            || {
+                let points = span.nodes(sampler.rule);
+                let factors = sampler.factors(span, &points);
+                panels.push(Self::blank(sampler.width));
+                let panel = &mut panels[index];
+                (panel.span, panel.edges, panel.is_refinable) =
+                    (*span, edges.clone(), span.holds(NARROWEST));
+                if let Some(Parent { panel: parent, .. }) = parent {
+                    panel.lineage.inspections = parent.lineage.inspections;
+                    panel.lineage.retries =
+                        if parent.may_be_noise { parent.lineage.retries + 1 } else { 0 };
+                }
+                match known {
+                    Some(known) => panel
+                        .samples
+                        .iter_mut()
+                        .zip(known)
+                        .for_each(|(own, g)| own.copy_from_slice(&g[..NODES])),
+                    None => sampler.sample_in_order(&points, panel.samples.as_flattened_mut())?,
+                }
+                panel.center = points[MIDDLE];
+                panel.analyze(sampler, &factors, parent);
+                panel.first_error = panel.error;
+                if (panel.mass + panel.error).is_finite() {
+                    Ok(())
+                } else {
+                    panel.mark_hole(sampler, &points)
+                }
+            },
         );
-        let mut panel = Self::blank(sampler, span, edges, None);
-        panel.fill(sampler, None)?;
-        Ok(panel)
+        outcome.inspect_err(|_| panels.truncate(index))
     }
 
-    /// A panel that has yet to be [filled](Self::fill).
+    /// A panel that has no samples yet.
     #[inline(always)]
-    fn blank(
-        sampler: &Sampler<'_, T, S>,
-        span: Span<T>,
-        edges: Edges<T, S>,
-        parent: Option<Parent<'_, T, S>>,
-    ) -> Self {
+    fn blank(width: usize) -> Self {
         let zero = T::zero();
-        let lineage = parent.map_or(Lineage::default(), |Parent { panel: parent, .. }| Lineage {
-            inspections: parent.lineage.inspections,
-            retries: if parent.may_be_noise { parent.lineage.retries + 1 } else { 0 },
-            ..Lineage::default()
-        });
         Self {
-            span,
-            samples: S::filled([zero; NODES], sampler.width),
-            edges,
+            span: Span::linear(zero, zero),
+            samples: S::filled([zero; NODES], width),
+            edges: Sides::both(None),
             inner: None,
-            value: sampler.zeros(),
+            value: S::filled(zero, width),
             error: zero,
             noise: zero,
             mass: zero,
             drift: zero,
+            first_error: zero,
+            level: zero,
+            degree: Degree::First,
             center: zero,
             trouble: Trouble::None,
+            blame: Blame::NONE,
+            is_rough: false,
             worst: 0,
-            lineage,
-            is_refinable: span.holds(NARROWEST),
+            lineage: Lineage::default(),
+            is_refinable: false,
+            must_be_halved: false,
             is_cleared: false,
             has_reported: false,
             may_be_noise: false,
+            has_slid: false,
         }
-    }
-
-    fn fill(
-        &mut self,
-        sampler: &mut Sampler<'_, T, S>,
-        parent: Option<Parent<'_, T, S>>,
-    ) -> Result<()> {
-        vectorized(
-            #[inline(always)]
-            || {
-                let points = self.span.nodes(sampler.rule);
-                sampler.sample(&points, self.samples.as_flattened_mut())?;
-                self.center = points[MIDDLE];
-                self.analyze(sampler, &points, parent);
-                if (self.mass + self.error).is_finite() {
-                    Ok(())
-                } else {
-                    self.mark_hole(sampler, &points)
-                }
-            },
-        )
     }
 
     #[inline(always)]
     fn analyze(
         &mut self,
         sampler: &Sampler<'_, T, S>,
-        points: &Row<T>,
+        factors: &Row<T>,
         parent: Option<Parent<'_, T, S>>,
     ) {
-        let span = self.span;
         let mut largest = -T::one();
         for component in 0..self.samples.len() {
             let g = &mut self.samples[component];
-            let factors = if sampler.wave.is_none() {
-                span.stretches(points)
-            } else {
-                points.map(|x| sampler.factor(&span, x))
-            };
-            for i in 0..NODES {
-                g[i] *= factors[i];
-            }
-            let mut fit = Fit::new(sampler.rule, &span, g, sampler.aim);
+            let mut fit = Fit::new(sampler.rule, &self.span, g, factors, sampler.aim);
             let mut damping = T::one();
-            if let Some(wave) = sampler.wave.filter(|wave| wave.is_fast_on(&span)) {
-                let filon = wave.rule_on(sampler.rule, &span);
+            if let Some(wave) = sampler.wave.filter(|wave| wave.is_fast_on(&self.span)) {
+                let filon = wave.rule_on(sampler.rule, &self.span);
                 (fit.value, damping) = (dot(&filon.weights, g), filon.damping);
             }
             if self.lineage.doubts_noise(fit.verdict.noise, fit.mass) {
@@ -210,12 +231,18 @@ impl<T: Real, S: Store> Panel<T, S> {
             let (error, trouble) = self.diagnose(sampler, component, &fit, damping, parent);
             if error > largest {
                 (largest, self.worst, self.trouble) = (error, component, trouble);
+                self.is_rough = fit.verdict.is_rough;
+                if self.is_rough {
+                    self.blame = Blame::new(sampler.rule, fit.top, fit.verdict.level);
+                }
             }
             self.value[component] = fit.value;
             self.error += error;
             self.noise += fit.verdict.noise * damping;
             self.mass += fit.mass * damping;
             self.drift += fit.drift * damping;
+            self.level += fit.verdict.level;
+            self.has_slid |= fit.has_slid;
         }
     }
 
@@ -247,7 +274,11 @@ impl<T: Real, S: Store> Panel<T, S> {
             && self.may_contradict(sampler, parent, component, fit.allowed)
             && let Some(missed) = self.parent_miss(sampler, parent.panel, component, fit.allowed)
         {
-            (error, trouble) = (error + T::of(WIDEST_GAP) * missed, Trouble::Inner);
+            error += T::of(WIDEST_GAP) * missed;
+            // A zoom on the flank of a peak at the end would only creep along it.
+            if !(misses[side] > missed && self.has_witness_beside(side)) {
+                trouble = Trouble::Inner;
+            }
         }
         (error, trouble)
     }
@@ -256,13 +287,13 @@ impl<T: Real, S: Store> Panel<T, S> {
     pub fn hand_down(&self, halves: &mut [Self; 2]) {
         let errors = [halves[0].error, halves[1].error];
         let spreads = halves.iter().all(Self::is_troubled)
-            && spreads_like_noise(self.error, self.mass, errors);
+            && spreads_like_noise(self.first_error, self.mass, errors);
         for (half, other) in halves.iter_mut().zip([errors[1], errors[0]]) {
             let narrows = half.is_troubled() && holds_the_feature(half.error, other);
             half.lineage.narrowing =
                 if narrows { self.lineage.narrowing.saturating_add(1) } else { 0 };
             half.lineage.spreading = if spreads { self.lineage.spreading + 1 } else { 0 };
-            half.is_refinable &= !half.lineage.has_shown_noise(self.error, self.mass);
+            half.is_refinable &= !half.lineage.has_shown_noise(self.first_error, self.mass);
         }
     }
 
@@ -275,12 +306,12 @@ impl<T: Real, S: Store> Panel<T, S> {
     pub fn is_unresolved_wave(&self) -> bool {
         self.is_troubled()
             && self.error > self.mass * T::of(WAVE_SHARE)
-            && self.turns() >= WAVE_TURNS
+            && turns(&self.samples[self.worst]) >= WAVE_TURNS
     }
 
-    /// How often the samples change between rising and falling.
-    fn turns(&self) -> usize {
-        self.samples[self.worst].windows(3).filter(|g| (g[1] > g[0]) != (g[2] > g[1])).count()
+    /// Whether its roughness is faint enough to be noise, which only bisection can tell.
+    pub fn may_be_noise_throughout(&self) -> bool {
+        lineage::is_faint_enough_for_noise(self.error, self.mass)
     }
 
     /// Whether its coefficients level off above the rounding of its values.
@@ -303,9 +334,21 @@ impl<T: Real, S: Store> Panel<T, S> {
     }
 }
 
+/// How often the samples `g` change between rising and falling.
+#[inline(always)]
+fn turns<T: Real>(g: &[T]) -> usize {
+    g.windows(3).filter(|g| (g[1] > g[0]) != (g[2] > g[1])).count()
+}
+
 /// The panel of `f` on [0, 1], with a probe at each end.
 #[cfg(test)]
 pub(super) fn panel_of(f: impl Fn(f64) -> f64) -> Panel<f64, super::sampling::One> {
-    super::sampling::with_sampler(f, |sampler| Panel::probed(sampler, Span::linear(0.0, 1.0)))
-        .unwrap()
+    let mut panels = Vec::new();
+    super::sampling::with_sampler(f, |sampler| {
+        let edges =
+            Sides::new(Witness::probe(sampler, 0.0, 1.0)?, Witness::probe(sampler, 1.0, -1.0)?);
+        Panel::push(&mut panels, sampler, Span::linear(0.0, 1.0), edges, None)
+    })
+    .unwrap();
+    panels.remove(0)
 }

@@ -42,6 +42,11 @@ impl<'e, T: Real> Excluded<'e, T> {
         Self { low, high, break_points, known: Vec::new() }
     }
 
+    /// No point is at or beyond a NaN.
+    pub fn nothing() -> Self {
+        Self::new(T::nan(), T::nan(), &[])
+    }
+
     /// Samples `f` as an [`Integrand`] does, but never at an excluded point.
     #[inline(always)]
     pub fn sample(
@@ -61,12 +66,18 @@ impl<'e, T: Real> Excluded<'e, T> {
         }
     }
 
+    /// Whether nothing is excluded between two points, or at them.
+    #[inline(always)]
+    pub fn spares(&self, low: T, high: T) -> bool {
+        !(low <= self.low || high >= self.high) && self.break_points.is_empty()
+    }
+
     fn is_break_point(&self, x: T) -> bool {
         self.break_points.get(self.break_points.partition_point(|&point| point < x)) == Some(&x)
     }
 
     #[cold]
-    fn sample_one_by_one(
+    pub fn sample_one_by_one(
         &mut self,
         f: &mut Integrand<'_, T>,
         points: &[T],

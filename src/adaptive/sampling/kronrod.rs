@@ -4,27 +4,23 @@ use std::any::Any;
 use std::array::from_fn;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use super::basis::{barycentric, cardinals, null_rules};
+use super::folded::Folded;
+use super::insets::Insets;
+use super::lanes::{Kernel, Lanes, across, four, run_on_lanes};
+use super::nested::{Nested, Second, Third};
 use crate::real::{Real, is_narrow};
 use crate::rule::legendre::{gauss_legendre, legendre_values};
 use crate::side::{Side, Sides};
+use crate::sum::vectorized;
 
 pub(crate) const NODES: usize = 21;
 pub(crate) const MIDDLE: usize = NODES / 2;
 /// The number of top coefficients that are watched: degrees 20 down to 13.
 pub(crate) const TOP: usize = 8;
-/// They are judged in pairs of an even and an odd degree, so that symmetry cannot hide anything.
-pub(crate) const PAIRS: usize = TOP / 2;
 
 /// The parent's nodes in a half, padded for vector instructions.
 pub(crate) const CHECKS: usize = MIDDLE + 2;
-/// Logarithmic spans mostly have a ratio of 2 to this power, or a square root of such a ratio.
-pub(crate) const WIDEST_BITS: i32 = 8;
-
-/// The common ratios: the widest, and its square roots down to a doubling.
-const COMMON_RATIOS: u32 = WIDEST_BITS.ilog2() + 1;
-/// A rate within this share of √ε of a common one is corrected for to first order, since the square
-/// of the difference is below rounding.
-const CLOSE_RATE: f64 = 0.25;
 /// A Gauss rule of this many points is exact on the triple products that fix the nodes, of degree 31.
 const TRIPLE_POINTS: usize = 16;
 
@@ -33,9 +29,7 @@ pub(crate) type Row<T> = [T; NODES];
 /// The tables that every panel reads come first, so that they are aligned for vector loads.
 #[repr(C, align(64))]
 pub(crate) struct Kronrod<T> {
-    /// For each node up to the middle, what the sum and the difference of its sample and its
-    /// mirror image's add to the top coefficients of even and of odd degree.
-    pub folded: [[T; TOP]; MIDDLE + 1],
+    pub folded: Folded<T, CHECKS, 1>,
     /// For each half of a parent, and each node of the half, its cardinal function at the parent's
     /// nodes.
     pub checks: Sides<[[T; CHECKS]; NODES]>,
@@ -44,17 +38,15 @@ pub(crate) struct Kronrod<T> {
     pub nodes: Row<T>,
     pub weights: Row<T>,
     barycentric: Row<T>,
-    /// For each node, its weight times the top polynomials that are orthonormal under the rule.
-    /// These are null rules in the sense of Berntsen and Espelid (ACM TOMS 17, 1991).
+    /// For each node, its entries in the null rules of the top degrees.
     pub null: [[T; TOP]; NODES],
-    /// Each node's signed distance from the nearer end.
-    pub insets: Row<T>,
-    /// Common rates of logarithmic spans, each with its [`growth`](Self::growth).
-    growths: Vec<(T, Row<T>)>,
+    pub insets: Insets<T, NODES>,
     /// For each node, the slope of its cardinal function at all nodes.
     pub slopes: [Row<T>; NODES],
     /// For each node, the Legendre coefficients of its cardinal function.
     pub legendre: [Row<T>; NODES],
+    second: OnceLock<Box<Second<T>>>,
+    third: OnceLock<Box<Third<T>>>,
 }
 
 /// The first of the [`MIDDLE`] nodes that lie in one half of a panel.
@@ -76,12 +68,17 @@ pub(crate) fn combine<T: Real, const N: usize>(table: &[[T; N]; NODES], values: 
 }
 
 impl<T: Real> Kronrod<T> {
+    #[inline(always)]
     pub fn get() -> &'static Self {
         static DOUBLE: OnceLock<Kronrod<f64>> = OnceLock::new();
-        static OTHERS: Mutex<Vec<&'static (dyn Any + Sync)>> = Mutex::new(Vec::new());
-        if let Some(tables) = (DOUBLE.get_or_init(Kronrod::new) as &dyn Any).downcast_ref() {
-            return tables;
+        match (DOUBLE.get_or_init(Kronrod::new) as &dyn Any).downcast_ref() {
+            Some(tables) => tables,
+            None => Self::of_another_type(),
         }
+    }
+
+    fn of_another_type() -> &'static Self {
+        static OTHERS: Mutex<Vec<&'static (dyn Any + Sync)>> = Mutex::new(Vec::new());
         let mut others = OTHERS.lock().unwrap_or_else(PoisonError::into_inner);
         others.iter().find_map(|&tables| (tables as &dyn Any).downcast_ref()).unwrap_or_else(|| {
             let tables: &'static Self = Box::leak(Box::new(Self::new()));
@@ -93,28 +90,20 @@ impl<T: Real> Kronrod<T> {
     fn new() -> Self {
         let nodes =
             if is_narrow::<T>() { kronrod_nodes::<f64>().map(T::of) } else { kronrod_nodes() };
-        let barycentric = from_fn(|i| {
-            (0..NODES).filter(|&k| k != i).fold(T::one(), |p, k| p / (nodes[i] - nodes[k]))
-        });
-        let zeros = [T::zero(); NODES];
-        let insets: Row<T> =
-            from_fn(|i| if i <= MIDDLE { nodes[i] + T::one() } else { nodes[i] - T::one() });
-        let rates = (1..=COMMON_RATIOS)
-            .map(|k| T::LN_2() * T::of(f64::from(WIDEST_BITS) / f64::from(1 << k)))
-            .flat_map(|rate| [rate, -rate]);
-        let growths = rates.map(|rate| (rate, insets.map(|inset| (rate * inset).exp()))).collect();
+        let (weights, zeros) = (barycentric(&nodes), [T::zero(); NODES]);
         let mut rule = Self {
-            folded: [[T::zero(); TOP]; MIDDLE + 1],
+            folded: Folded::new(&nodes, &[T::one(); NODES]),
             ends: Sides::both(zeros),
-            insets,
-            growths,
+            insets: Insets::new(nodes),
             nodes,
             weights: zeros,
-            barycentric,
+            barycentric: from_fn(|i| weights[i]),
             null: [[T::zero(); TOP]; NODES],
             checks: Sides::both([[T::zero(); CHECKS]; NODES]),
             slopes: [zeros; NODES],
             legendre: [zeros; NODES],
+            second: OnceLock::new(),
+            third: OnceLock::new(),
         };
         rule.fill_weights();
         rule.fill_null_rules();
@@ -140,26 +129,10 @@ impl<T: Real> Kronrod<T> {
         self.weights = halves.map(|w| w * T::of(2.0) / total);
     }
 
-    /// By the three-term recurrence of the polynomials that are orthonormal under the rule.
     fn fill_null_rules(&mut self) {
-        let (mut below, mut polynomial) = ([T::zero(); NODES], [T::one(); NODES]);
-        let mut link = T::zero();
-        for degree in 1..NODES {
-            let next: Row<T> = from_fn(|i| self.nodes[i] * polynomial[i] - link * below[i]);
-            link = (0..NODES)
-                .fold(T::zero(), |sum, i| sum + self.weights[i] * T::of(0.5) * next[i] * next[i])
-                .sqrt();
-            (below, polynomial) = (polynomial, next.map(|p| p / link));
-            if degree + TOP >= NODES {
-                for (i, null) in self.null.iter_mut().enumerate() {
-                    null[NODES - 1 - degree] = self.weights[i] * polynomial[i];
-                }
-            }
-        }
-        for (i, row) in self.folded.iter_mut().enumerate() {
-            let share = T::of(if i == MIDDLE { 0.5 } else { 1.0 });
-            *row = from_fn(|k| share * self.null[i][2 * (k % PAIRS) + k / PAIRS]);
-        }
+        let rules = null_rules(&self.nodes, &self.weights);
+        self.null = from_fn(|i| from_fn(|k| rules[NODES - 1 - k][i]));
+        self.folded = Folded::new(&self.nodes, &self.weights);
     }
 
     fn fill_checks(&mut self) {
@@ -186,38 +159,53 @@ impl<T: Real> Kronrod<T> {
         }
     }
 
-    /// exp(`rate`·inset) at each node.
-    #[inline(always)]
-    pub fn growth(&self, rate: T) -> Row<T> {
-        let close = T::epsilon().sqrt() * T::of(CLOSE_RATE);
-        match self.growths.iter().find(|(known, _)| (rate - *known).abs() < close) {
-            Some((known, growth)) => {
-                from_fn(|i| growth[i] + growth[i] * ((rate - *known) * self.insets[i]))
-            }
-            None => {
-                let half: [T; MIDDLE + 1] = from_fn(|i| (rate * self.insets[i]).exp());
-                from_fn(|i| if i <= MIDDLE { half[i] } else { half[NODES - 1 - i].recip() })
-            }
-        }
+    pub fn second(&self) -> &Second<T> {
+        self.second.get_or_init(|| Nested::new(&self.nodes))
     }
 
-    /// The Lagrange polynomials of the nodes at `t`.
+    pub fn third(&self) -> &Third<T> {
+        self.third.get_or_init(|| Nested::new(&self.second().nodes))
+    }
+
+    #[cold]
     fn cardinals(&self, t: T) -> Row<T> {
-        let terms: Row<T> = from_fn(|i| self.barycentric[i] / (t - self.nodes[i]));
-        let scale = total(&terms).recip();
-        if scale.is_finite() && !scale.is_zero() {
-            terms.map(|term| term * scale)
-        } else {
-            self.nodes.map(|node| T::from_count((node == t).into()))
-        }
+        let values = cardinals(&self.nodes, &self.barycentric, t);
+        from_fn(|i| values[i])
     }
 
     /// The polynomial through `values`, at `t`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn interpolate(&self, values: &Row<T>, t: T) -> T {
-        let terms: Row<T> = from_fn(|i| self.barycentric[i] / (t - self.nodes[i]));
-        let value = dot(&terms, values) / total(&terms);
+        let value = vectorized(
+            #[inline(always)]
+            || run_on_lanes(Interpolating { rule: self, values, t }),
+        );
         if value.is_finite() { value } else { dot(&self.cardinals(t), values) }
+    }
+}
+
+/// The barycentric formula.
+struct Interpolating<'i, T> {
+    rule: &'i Kronrod<T>,
+    values: &'i Row<T>,
+    t: T,
+}
+
+impl<T: Real> Kernel<T> for Interpolating<'_, T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn run<L: Lanes<T>>(self, l: L) -> T {
+        let Self { rule, values, t } = self;
+        let [mut above, mut below] = [l.load([T::zero(); 4]); 2];
+        for first in (0..NODES - 1).step_by(4) {
+            let gaps = l.sub(l.load([t; 4]), l.load(four(&rule.nodes, first)));
+            let terms = l.div(l.load(four(&rule.barycentric, first)), gaps);
+            (above, below) =
+                (l.add(above, l.mul(terms, l.load(four(values, first)))), l.add(below, terms));
+        }
+        let last = rule.barycentric[NODES - 1] / (t - rule.nodes[NODES - 1]);
+        (across(l.store(above)) + last * values[NODES - 1]) / (across(l.store(below)) + last)
     }
 }
 
@@ -288,16 +276,5 @@ mod tests {
         };
         assert!((1..=31).all(|degree| on_legendre(degree).abs() < 16.0 * f64::EPSILON));
         assert!(on_legendre(32).abs() > 1e-4);
-    }
-
-    #[test]
-    fn growth_is_right_to_rounding_at_and_beside_a_common_rate() {
-        let rule = Kronrod::<f64>::get();
-        for offset in [0.0, 3e-9, 1e-7, 0.1] {
-            let rate = 4.0 * 2f64.ln() + offset;
-            for (growth, inset) in rule.growth(rate).into_iter().zip(rule.insets) {
-                assert!((growth / (rate * inset).exp() - 1.0).abs() < 4.0 * f64::EPSILON);
-            }
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Calling the integrand.
 //!
 //! A [`Span`] places the nodes of the [`Kronrod`] rule on an interval, and the [`Sampler`] takes the
-//! integrand there. A weight of the caller's is either a [`Substitution`], which lies between the
+//! integrand there. The [`nested`] rules add more nodes between those. A weight of the caller's is either a [`Substitution`], which lies between the
 //! sampler and the caller's function, or a [`Wave`], which later stages multiply in. Last before the
 //! caller's function, [`Excluded`] keeps rounded points off the limits and break points.
 //!
@@ -11,10 +11,15 @@
 //! - A *cut* is an end of a span, with its witness if it has one.
 //! - A *symptom* is a sign that the formula may not be sound. The sampler collects them.
 
+mod basis;
 mod excluded;
 mod filon;
 mod flags;
+pub(super) mod folded;
+mod insets;
 pub(super) mod kronrod;
+mod lanes;
+pub(super) mod nested;
 mod sampler;
 mod span;
 mod store;
@@ -25,6 +30,7 @@ mod witness;
 pub(super) use excluded::Excluded;
 pub(super) use filon::{Shape, Wave};
 pub(super) use flags::Flags;
+pub(super) use insets::WIDEST_BITS;
 pub(super) use kronrod::{Kronrod, MIDDLE, NODES, Row};
 #[cfg(test)]
 pub(super) use sampler::with_sampler;
@@ -33,4 +39,4 @@ pub(super) use span::Span;
 pub(super) use store::{Many, One, Store, Vector, distance, is_finite, size};
 pub(super) use substitution::{EndFactor, Substitution, Traces};
 pub(super) use symptom::{Anomaly, Symptom};
-pub(super) use witness::{Cut, Edges, SIDESTEP, Witness};
+pub(super) use witness::{Cut, Edges, SIDESTEP, Witness, probe_inset, probe_slack};

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use smallvec::SmallVec;
 
+use super::excluded::Excluded;
 use super::filon::Wave;
 use super::flags::{self, Flags};
 use super::kronrod::Kronrod;
@@ -22,6 +23,7 @@ pub(crate) fn not_finite<T: Real>(x: T) -> Error {
 
 pub(crate) struct Sampler<'a, T: Real, S> {
     integrand: &'a mut Integrand<'a, T>,
+    pub excluded: Excluded<'a, T>,
     pub rule: &'static Kronrod<T>,
     /// A factor of the integrand that is known, and is not part of the samples.
     pub wave: Option<Wave<T>>,
@@ -41,6 +43,7 @@ pub(crate) struct Sampler<'a, T: Real, S> {
 }
 
 impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
+    #[inline(always)]
     pub fn new(
         integrand: &'a mut Integrand<'a, T>,
         width: usize,
@@ -50,6 +53,7 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
     ) -> Self {
         Self {
             integrand,
+            excluded: Excluded::nothing(),
             rule: Kronrod::get(),
             wave,
             aim,
@@ -71,6 +75,16 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         }
     }
 
+    /// That factor at several `points`.
+    #[inline(always)]
+    pub fn factors<const N: usize>(&self, span: &Span<T>, points: &[T; N]) -> [T; N] {
+        if self.wave.is_none() {
+            span.stretches(points)
+        } else {
+            points.map(|x| self.factor(span, x))
+        }
+    }
+
     pub fn note_feature(&mut self, x: T) {
         self.features.iter_mut().for_each(|features| features.push(x));
     }
@@ -89,14 +103,29 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
     #[inline(always)]
     pub fn sample(&mut self, points: &[T], samples: &mut [T]) -> Result<()> {
         self.remaining = self.remaining.saturating_sub(points.len());
-        (self.integrand)(points, samples)
+        self.excluded.sample(self.integrand, points, samples)
+    }
+
+    /// The same for `points` that increase, which are quicker to check.
+    #[inline(always)]
+    pub fn sample_in_order<const N: usize>(
+        &mut self,
+        points: &[T; N],
+        samples: &mut [T],
+    ) -> Result<()> {
+        self.remaining = self.remaining.saturating_sub(N);
+        if self.excluded.spares(points[0], points[N - 1]) {
+            (self.integrand)(points, samples)
+        } else {
+            self.excluded.sample_one_by_one(self.integrand, points, samples)
+        }
     }
 
     /// The value at `x`, which may not be finite.
     #[inline(always)]
     pub fn value(&mut self, x: T) -> Result<Vector<T, S>> {
         let mut value = self.zeros();
-        self.sample(&[x], &mut value)?;
+        self.sample_in_order(&[x], &mut value)?;
         Ok(value)
     }
 

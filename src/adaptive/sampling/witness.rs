@@ -88,17 +88,27 @@ impl<T: Real, S: Store> Witness<T, S> {
     /// integrand must not be called. It reveals what hides between the end and the first node.
     #[inline(always)]
     pub fn probe(sampler: &mut Sampler<'_, T, S>, end: T, width: T) -> Result<Option<Self>> {
-        let inset = T::of(if is_narrow::<T>() { NARROW_INSET } else { INSET });
-        let x = end + width * inset;
+        let x = end + width * probe_inset();
         if x == end {
             return Ok(None);
         }
         let value = sampler.value(x)?;
-        let slack = slack_at(inset);
+        Self::of_probe(sampler, end, width, value)
+    }
+
+    /// The probe that has found this `value`.
+    #[inline(always)]
+    pub fn of_probe(
+        sampler: &mut Sampler<'_, T, S>,
+        end: T,
+        width: T,
+        value: Vector<T, S>,
+    ) -> Result<Option<Self>> {
+        let slack = probe_slack();
         if is_finite(&value) {
-            return Ok(Some(Self { x, value, slack }));
+            return Ok(Some(Self { x: end + width * probe_inset(), value, slack }));
         }
-        Self::beside_hole(sampler, end + width * (inset * T::of(SIDESTEP)), slack)
+        Self::beside_hole(sampler, end + width * (probe_inset::<T>() * T::of(SIDESTEP)), slack)
     }
 
     /// The second try of a probe. If the value at `x` is missing too, that is no isolated point.
@@ -122,6 +132,16 @@ impl<T: Real, S: Store> Witness<T, S> {
             .filter(|deep| shows_peak(size(&deep.value), size(&shallow.value)));
         Ok(deep.or(Some(shallow)))
     }
+}
+
+#[inline(always)]
+pub(crate) fn probe_inset<T: Real>() -> T {
+    T::of(if is_narrow::<T>() { NARROW_INSET } else { INSET })
+}
+
+#[inline(always)]
+pub(crate) fn probe_slack<T: Real>() -> T {
+    slack_at(probe_inset())
 }
 
 /// The share of the integrand that a formula may lose at this `inset` from an end.

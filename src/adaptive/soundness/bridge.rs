@@ -3,7 +3,7 @@
 use super::fading;
 use super::limits::Layout;
 use super::noise::Meter;
-use super::path::{Path, precedes};
+use super::path::{Path, Terrain, precedes};
 use super::series::{Series, Term};
 use super::{Flaw, Zone};
 use crate::adaptive::panel::Panel;
@@ -17,7 +17,7 @@ use crate::real::{Order, Real, epsilons};
 const SHARE: f64 = 1e-3;
 /// It is left out if it is bounded by this share, which costs next to nothing to demand.
 const NEGLIGIBLE_SHARE: f64 = 1e-6;
-/// Slices are taken this many at a time, back from the frontier.
+/// Slices are taken this many at a time, back from the frontier, and more once there are many.
 const BATCH: usize = 8;
 /// A panel's error is about seven deviations of its noise. This share of it counts. Tuned.
 const NOISE_SHARE: f64 = 0.4;
@@ -72,16 +72,22 @@ impl<T: Real> Frontier<T> {
     ///
     /// # Errors
     /// [`Error::Divergent`] if the sound stretch says so.
-    pub fn bridge<S: Store>(&self, sampler: &mut Sampler<'_, T, S>) -> Result<Zone<T, S>> {
+    pub fn bridge<S: Store>(
+        &self,
+        sampler: &mut Sampler<'_, T, S>,
+        terrain: &Terrain<T>,
+    ) -> Result<Zone<T, S>> {
         let path = &self.path;
+        let enough = terrain.allowance(self.x, path.limit);
         let bound = fading::bound(sampler, path, self.x, sampler.aim * T::of(NEGLIGIBLE_SHARE))?;
         let mut best = self.zone(bound.start, sampler.zeros(), bound.error);
         // Beyond the fold lies the other half of the range, which is another piece's business.
-        if bound.is_negligible || (sampler.is_folded && !path.is_inward) {
+        if bound.is_negligible || bound.error < enough || (sampler.is_folded && !path.is_inward) {
             return Ok(best);
         }
-        let trials =
-            TRIALS.into_iter().map(|(stride, most)| self.improve(sampler, stride, most, &mut best));
+        let trials = TRIALS
+            .into_iter()
+            .map(|(stride, most)| self.improve(sampler, (stride, most), enough, &mut best));
         // The slices of an integrand that overflows as a whole do so too.
         let outcome = { trials }.find(|outcome| *outcome != Ok(false)).transpose();
         if outcome.as_ref().is_err_and(|cause| !matches!(cause, Error::Unrepresentable { .. })) {
@@ -128,8 +134,8 @@ impl<T: Real> Frontier<T> {
     fn improve<S: Store>(
         &self,
         sampler: &mut Sampler<'_, T, S>,
-        stride: Stride,
-        most: usize,
+        (stride, most): (Stride, usize),
+        enough: T,
         best: &mut Zone<T, S>,
     ) -> Result<bool> {
         let (mut slices, mut least) = (Vec::new(), T::infinity());
@@ -147,7 +153,7 @@ impl<T: Real> Frontier<T> {
             if zone.error < best.error {
                 *best = zone;
             }
-            if least <= mass * sampler.aim * T::of(SHARE) {
+            if least <= enough.larger(mass * sampler.aim * T::of(SHARE)) {
                 return Ok(true);
             }
         }
@@ -163,7 +169,7 @@ impl<T: Real> Frontier<T> {
     ) -> Result<bool> {
         let count = slices.len();
         let origin = matches!(stride, Stride::Bits(_)).then_some(self.path.origin);
-        for index in count..count + BATCH {
+        for index in count..count + BATCH.max(count / BATCH / 2 * BATCH) {
             let (Some(late), Some(early)) =
                 (self.before(stride, index), self.before(stride, index + 1))
             else {
@@ -278,13 +284,16 @@ fn term<T: Real, S: Store>(slices: &[Panel<T, S>], component: usize) -> Term<T> 
 mod tests {
     use super::*;
     use crate::adaptive::sampling::with_sampler;
-    use crate::side::Side;
+    use crate::side::{Side, Sides};
 
     /// Asserts that the zone from `x` to `limit` has the integral that the `primitive` gives.
     fn assert_bridged(f: fn(f64) -> f64, primitive: fn(f64) -> f64, x: f64, limit: f64) {
         let path = Path { origin: 0.0, toward: Side::High, is_inward: false, wall: 0.0, limit };
         let frontier = Frontier { path, flaw: Flaw::Overflow, x, sound: x, noise: 1e-13 };
-        let zone = with_sampler(f, |sampler| frontier.bridge(sampler)).unwrap();
+        let zone = with_sampler(f, |sampler| {
+            frontier.bridge(sampler, &Terrain::bare(Sides::new(0.0, limit)))
+        })
+        .unwrap();
         let exact = primitive(limit) - primitive(zone.start);
         assert!(
             (zone.value[0] - exact).abs() <= zone.error + 8.0 * f64::EPSILON * exact

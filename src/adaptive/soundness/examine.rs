@@ -176,7 +176,7 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
         };
         let frontier =
             Frontier { path, flaw: Flaw::Overflow, x, sound: x, noise: epsilons(SOUND_ROUNDINGS) };
-        let mut zone = match frontier.bridge(self.sampler) {
+        let mut zone = match frontier.bridge(self.sampler, &terrain) {
             Err(Error::Divergent { .. }) if blame == Blame::Unclear => {
                 Err(Error::Overflow { x: x.as_f64() })
             }
@@ -214,7 +214,10 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
             } else if !self.is_sound_beyond(&frontier, &terrain)? {
                 continue;
             }
-            return Ok(Some(doubting_break_points(frontier.bridge(self.sampler)?, &terrain)));
+            return Ok(Some(doubting_break_points(
+                frontier.bridge(self.sampler, &terrain)?,
+                &terrain,
+            )));
         }
         Ok(None)
     }
@@ -304,5 +307,5 @@ pub(crate) fn beside_singular_point<T: Real, S: Store>(
     let x = point + (T::of(CLOSEST) * ulp(point)).log2().ceil().exp2() * (x - point).signum();
     let frontier =
         |path| Frontier { path, flaw: Flaw::Spacing, x, sound: x, noise: T::of(1.0 / CLOSEST) };
-    terrain.inward(x, point).map(|path| frontier(path).bridge(sampler)).transpose()
+    terrain.inward(x, point).map(|path| frontier(path).bridge(sampler, terrain)).transpose()
 }

@@ -12,6 +12,10 @@ pub(crate) struct Terrain<T> {
     pub break_points: Vec<T>,
     /// The ends of the zones so far.
     pub zones: Vec<Sides<T>>,
+    /// The smooth panels, each with the error that a zone may have for the sake of its mass.
+    pub smooth: Vec<(Sides<T>, T)>,
+    /// The most error that a zone may have for their sake.
+    pub most_error: T,
 }
 
 /// Whether `x` comes strictly before `other`, for one who travels `toward` a side.
@@ -25,6 +29,25 @@ pub(super) fn direction<T: Real>(from: T, to: T) -> Side {
 }
 
 impl<T: Real> Terrain<T> {
+    pub fn bare(limits: Sides<T>) -> Self {
+        Self {
+            limits,
+            break_points: Vec::new(),
+            zones: Vec::new(),
+            smooth: Vec::new(),
+            most_error: T::zero(),
+        }
+    }
+
+    /// The error that is good enough for a zone between two points. Panels in it may hold nonsense.
+    pub(super) fn allowance(&self, a: T, b: T) -> T {
+        let outside = self
+            .smooth
+            .iter()
+            .filter(|(span, _)| span.high <= a.smaller(b) || span.low >= a.larger(b));
+        outside.fold(T::zero(), |sum, &(_, error)| sum + error).smaller(self.most_error)
+    }
+
     /// The first of `points` after `x`, or else the limit.
     fn first(&self, x: T, toward: Side, points: impl Iterator<Item = T>) -> T {
         let ahead = points.filter(|&point| precedes(x, point, toward));
@@ -121,7 +144,7 @@ mod tests {
     use super::*;
 
     fn terrain(low: f64, high: f64) -> Terrain<f64> {
-        Terrain { limits: Sides::new(low, high), break_points: vec![], zones: vec![] }
+        Terrain::bare(Sides::new(low, high))
     }
 
     #[test]

@@ -20,6 +20,8 @@ const OUTLIER: f64 = 3.0;
 const MOST_NOISE: f64 = 0.1;
 /// The sums' own rounding, in epsilons.
 const ROUNDINGS: f64 = 4.0;
+/// Terms whose ratio is within this many roundings of 1 are level. Rounded exponents do the rest.
+const LEVEL_ROUNDINGS: f64 = 1e3;
 /// Terms whose 1/(1 − ratio) gains more than this each time converge only like a logarithm.
 const LEAST_CREEP: f64 = 0.02;
 /// That gain falls at least to this share each time if it is only a correction to a power.
@@ -155,6 +157,7 @@ fn is_decaying<T: Real>(terms: &[Term<T>], count: usize, rest: T) -> bool {
     let ([.., before, last], later) = terms.split_at(count) else { return false };
     last.value.abs() <= before.value.abs()
         && rest * last.value.signum() >= T::zero()
+        && rest.abs() * epsilons(LEVEL_ROUNDINGS) <= last.value.abs()
         && later
             .iter()
             .all(|term| term.value.abs() - T::of(OUTLIER) * term.noise <= before.value.abs())
@@ -235,6 +238,7 @@ mod tests {
     fn a_growing_part_or_a_slow_fall_shows_in_the_error() {
         let infinite = |term: fn(f64) -> f64| sum_of(term, |k| 1e-16 * term(k), f64::INFINITY);
         assert_eq!(infinite(|k| 0.7f64.powf(k) + 1e-12 * 1.4f64.powf(k)).1, f64::INFINITY);
+        assert_eq!(infinite(|k| (-1e-14 * k).exp()).1, f64::INFINITY);
         assert_eq!(infinite(|k| 1.1f64.powf(k)).1, f64::INFINITY);
         let (sum, error) = infinite(|k| 1.0 / ((k + 99.0) * (k + 100.0)));
         assert!(error.is_infinite() || (sum - 1.0 / 99.0).abs() <= error);

@@ -4,7 +4,7 @@ use super::ladder::{End, Ladder};
 use super::rung::Rung;
 use crate::adaptive::sampling::{Sampler, Store, distance};
 use crate::error::Result;
-use crate::real::{Order, Real, ulp};
+use crate::real::{Order, Real, normal_ulp};
 
 /// The last rung is at least this many spacings of the type's numbers from the origin.
 const CLOSEST: f64 = 8.0;
@@ -51,7 +51,7 @@ impl<T: Real> Route<T> {
 
     /// The offsets for which the type has numbers, also when they are multiplied by `frequency`.
     fn offsets(self, frequency: T) -> impl Iterator<Item = T> {
-        let closest = (T::of(CLOSEST) * ulp(self.origin)).larger(T::min_positive_value());
+        let closest = T::of(CLOSEST) * normal_ulp(self.origin);
         let farthest = T::max_value() / T::of(HEADROOM) / frequency.abs().larger(T::one());
         let ratio = self.ratio();
         std::iter::successors(Some(self.first), move |&offset| Some(offset * ratio)).take_while(
@@ -65,7 +65,7 @@ impl<T: Real, S: Store> Ladder<T, S> {
     pub fn climb(sampler: &mut Sampler<'_, T, S>, route: Route<T>) -> Result<Self> {
         let mut climb = Climb::new(route);
         let end = climb.run(sampler)?;
-        Ok(Self::new(route.origin, climb.step, climb.rungs, end))
+        Ok(Self::new(route.origin, climb.step, climb.rungs, end, sampler.aim))
     }
 }
 

@@ -1,12 +1,14 @@
 //! What a ladder says of the integral: whether it converges, how much is left of it, and whether
 //! the law that an extrapolation assumes holds all the way. (x + 10⁻¹²)^−½ is not taken for x^−½.
 
+use std::cell::OnceCell;
+
 use super::epsilon::{self, Column};
 use super::law::{self, CREEP_RUNGS};
-use super::rung::{Rung, highest};
+use super::rung::{Rung, curvature, highest};
 use crate::adaptive::sampling::{Store, not_finite};
 use crate::error::Error;
-use crate::real::{Order, Real, epsilons, ulp};
+use crate::real::{Order, Real, epsilons};
 
 /// A singular point may be off the origin by this many roundings, as that of √tan x is off the
 /// nearest number to π/2.
@@ -17,6 +19,8 @@ const BEYOND_SAFETY: f64 = 2.0;
 const MOST_CREEP: f64 = 0.999;
 /// What a hole hides matters if it is above this power of ε, relative to the largest density. Tuned.
 const MATTERING_POWER: f64 = 0.375;
+/// Noise below this share of the tolerance does not break a law.
+const HARMLESS_NOISE: f64 = 1e-3;
 /// The law is judged on this many rungs at a time.
 const LAW_RUNGS: usize = 5;
 /// It must hold on at least this many last rungs, however far the slices have come.
@@ -51,11 +55,23 @@ pub(super) struct Ladder<T: Real, S: Store> {
     pub decay: T,
     /// See [`law::creep`].
     creep: T,
+    /// The relative error of a rung that is too small to matter.
+    noise: T,
+    lawful_from: OnceCell<usize>,
 }
 
 impl<T: Real, S: Store> Ladder<T, S> {
-    pub fn new(origin: T, step: T, rungs: Vec<Rung<T, S>>, end: End<T>) -> Self {
-        let mut ladder = Self { origin, rungs, end, step, decay: T::one(), creep: T::zero() };
+    pub fn new(origin: T, step: T, rungs: Vec<Rung<T, S>>, end: End<T>, aim: T) -> Self {
+        let mut ladder = Self {
+            origin,
+            rungs,
+            end,
+            step,
+            decay: T::one(),
+            creep: T::zero(),
+            noise: aim * T::of(HARMLESS_NOISE),
+            lawful_from: OnceCell::new(),
+        };
         if !law::never_settles(&ladder.rungs) {
             // Near a point other than 0 the rungs may run out just as they reach the top of a peak.
             let skipped = if !origin.is_zero() && law::ends_level(&ladder.rungs) {
@@ -78,7 +94,8 @@ impl<T: Real, S: Store> Ladder<T, S> {
 
     /// The relative error of a rung, from the rounding of the origin and its own.
     fn blur(&self, rung: &Rung<T, S>) -> T {
-        T::of(BLUR_ROUNDINGS) * (ulp(self.origin) / (rung.x - self.origin).abs() + T::epsilon())
+        epsilons::<T>(BLUR_ROUNDINGS)
+            * (self.origin.abs() / (rung.x - self.origin).abs() + T::one())
     }
 
     /// The geometric estimate of the integral beyond the last rung.
@@ -104,7 +121,10 @@ impl<T: Real, S: Store> Ladder<T, S> {
 
     /// Whether the densities fall so slowly that the integral may well diverge.
     pub fn may_diverge(&self) -> bool {
-        law::barely_decays(self.decay) && !law::creeps_to_a_limit(self.creep)
+        // Toward 0 and infinity the rungs are many and sharp, so there no creep means a power.
+        let is_power =
+            self.origin.is_zero() && self.creep.is_zero() && self.rungs.len() >= CREEP_RUNGS;
+        law::barely_decays(self.decay) && !is_power && !law::creeps_to_a_limit(self.creep)
     }
 
     /// Whether a hole cut the ladder short while the integrand still mattered.
@@ -129,14 +149,22 @@ impl<T: Real, S: Store> Ladder<T, S> {
 
     /// Whether the last rungs, and all beyond `from`, keep to the law of those before.
     pub fn holds_beyond(&self, from: usize) -> bool {
-        let allowed_growth = (self.step * T::of(0.5)).exp();
         // The first window ends one rung beyond `from`.
         let start =
             (from + 2).saturating_sub(LAW_RUNGS).min(self.rungs.len().saturating_sub(LAST_RUNGS));
-        let holds = |rungs: &[Rung<T, S>]| {
-            law::keeps_its_law(rungs, allowed_growth, self.blur(&rungs[LAW_RUNGS - 1]))
+        self.rungs.len() >= LAW_RUNGS
+            && start >= *self.lawful_from.get_or_init(|| self.start_of_law())
+    }
+
+    /// The rung from which every window keeps its law.
+    fn start_of_law(&self) -> usize {
+        let allowed_growth = (self.step * T::of(0.5)).exp();
+        let curvatures: Column<T> = self.rungs.windows(3).map(curvature).collect();
+        let holds = |(curvatures, last): (&[T], &Rung<T, S>)| {
+            law::keeps_its_law(curvatures, allowed_growth, self.blur(last) + self.noise)
         };
-        self.rungs.len() >= LAW_RUNGS && self.rungs[start..].windows(LAW_RUNGS).all(holds)
+        let mut windows = curvatures.windows(3).zip(&self.rungs[LAW_RUNGS - 1..]);
+        windows.rposition(|window| !holds(window)).map_or(0, |broken| broken + 1)
     }
 
     /// For one `order` of extrapolation, how far one component's limit as judged up to rung `upto`

@@ -79,9 +79,10 @@ pub(super) fn never_settles<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> bool {
 
 /// Whether the densities jump about, as those of an oscillating integrand do.
 pub(super) fn is_irregular<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> bool {
-    let plain: Vec<T> =
-        rungs.windows(3).map(curvature).filter(|c| c.abs() > T::of(PLAIN_CURVATURE)).collect();
-    plain.windows(2).any(|pair| pair[0] * pair[1] < T::zero())
+    let plain = rungs.windows(3).map(curvature).filter(|c| c.abs() > T::of(PLAIN_CURVATURE));
+    let signs = plain
+        .fold([false; 2], |[below, above], c| [below || c < T::zero(), above || c > T::zero()]);
+    signs == [true; 2]
 }
 
 /// How fast 1/(1 − ratio) grows from rung to rung: 0 for a power, and 1/p for a density 1/lnᵖ. It
@@ -95,18 +96,15 @@ pub(super) fn creep<T: Real, S: Store>(rungs: &[Rung<T, S>], decay: T, blur: T) 
     T::zero().larger(sure * ratio / ((T::one() - ratio) * (T::one() - ratio))).smaller(T::one())
 }
 
-/// Whether the last of five rungs, whose relative error is `blur`, keeps to the law of the others.
+/// Whether the last of five rungs, whose relative error is `blur`, keeps to the law of the others, by
+/// their three `curvatures`.
 ///
 /// A singular point that lies a little beyond the origin curves the densities more at every rung,
 /// in proportion to one over the distance. The ε algorithm would absorb that, and go wrong. So the
 /// curvature may grow only by the root of that ratio, `allowed_growth`.
-pub(super) fn keeps_its_law<T: Real, S: Store>(
-    rungs: &[Rung<T, S>],
-    allowed_growth: T,
-    blur: T,
-) -> bool {
-    let before = curvature(rungs).abs().larger(curvature(&rungs[1..]).abs());
-    curvature(&rungs[2..]).abs()
+pub(super) fn keeps_its_law<T: Real>(curvatures: &[T], allowed_growth: T, blur: T) -> bool {
+    let before = curvatures[0].abs().larger(curvatures[1].abs());
+    curvatures[2].abs()
         <= allowed_growth * before + T::of(CURVATURE_BLURS) * blur + epsilons(CURVATURE_ROUNDINGS)
 }
 
@@ -164,7 +162,11 @@ mod tests {
 
     #[test]
     fn a_singular_point_beyond_the_origin_breaks_the_law() {
-        let rungs = |gap: f64| rungs_of(|x| (x + gap).powf(-0.5), 1.0 / 256.0, 5);
+        let rungs = |gap: f64| {
+            Vec::from_iter(
+                rungs_of(|x| (x + gap).powf(-0.5), 1.0 / 256.0, 5).windows(3).map(curvature),
+            )
+        };
         assert!(keeps_its_law(&rungs(0.0), 16.0, 0.0) && !keeps_its_law(&rungs(1e-20), 16.0, 0.0));
         assert!(keeps_its_law(&rungs(1e-20), 16.0, 1e-8));
     }

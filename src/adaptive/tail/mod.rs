@@ -22,8 +22,7 @@ mod symptoms;
 use smallvec::SmallVec;
 
 use super::panel::Panel;
-use super::sampling::kronrod::WIDEST_BITS;
-use super::sampling::{Cut, Sampler, Span, Store, Vector, Witness, size};
+use super::sampling::{Cut, Sampler, Span, Store, Vector, WIDEST_BITS, Witness, size};
 use crate::error::{Error, Result};
 use crate::real::{Real, epsilons, ulp};
 use crate::side::Sides;
@@ -77,7 +76,7 @@ pub(crate) struct Tail<T: Real, S: Store> {
     /// Where the slices end, and the rest begins.
     pub reached: T,
     /// Slice k lies between rungs k and k + 1.
-    slices: SmallVec<[Slice<T, S>; 8]>,
+    slices: SmallVec<[Slice<T, S>; 6]>,
     pub oscillation: Oscillation,
     /// The integral beyond the slices.
     pub value: Vector<T, S>,
@@ -135,13 +134,19 @@ impl<T: Real, S: Store> Tail<T, S> {
         start: Cut<T, S>,
         limit: Cut<T, S>,
         panels: &mut Vec<Panel<T, S>>,
-    ) -> Result<Option<Self>> {
+        tails: &mut Vec<Self>,
+    ) -> Result<()> {
         let origin = limit.x;
         let ladder =
             Ladder::climb(sampler, route_toward(origin, start.x - origin, widest_bits(sampler)))?;
-        ladder.report(sampler, &start);
+        // A point at which the integrand is known, and toward which it is smooth, is no place for a flaw.
+        let is_ordinary =
+            limit.witness.as_ref().is_some_and(|witness| witness.x == origin && !origin.is_zero());
+        if !(is_ordinary && matches!(ladder.end, End::Smooth { .. })) {
+            ladder.report(sampler, &start);
+        }
         let End::Smooth { from } = ladder.end else {
-            return Self::start(sampler, ladder, start, origin, panels).map(Some);
+            return Self::start(sampler, ladder, start, origin, panels, tails);
         };
         let mut outer = start;
         for rung in &ladder.rungs[..=from] {
@@ -156,8 +161,7 @@ impl<T: Real, S: Store> Tail<T, S> {
             }
             _ => Witness::probe(sampler, origin, width)?,
         };
-        slice(panels, sampler, None, outer, Cut { x: origin, witness })?;
-        Ok(None)
+        slice(panels, sampler, None, outer, Cut { x: origin, witness })
     }
 
     /// Covers the half line from `start`, which is not zero, away from the origin.
@@ -165,7 +169,8 @@ impl<T: Real, S: Store> Tail<T, S> {
         sampler: &mut Sampler<'_, T, S>,
         start: Cut<T, S>,
         panels: &mut Vec<Panel<T, S>>,
-    ) -> Result<Self> {
+        tails: &mut Vec<Self>,
+    ) -> Result<()> {
         let known_mass =
             if sampler.wave.is_some() { T::zero() } else { start.height() * start.x.abs() };
         let route = |bits: i32| Route {
@@ -181,21 +186,25 @@ impl<T: Real, S: Store> Tail<T, S> {
         }
         ladder.report(sampler, &start);
         let limit = T::infinity() * start.x.signum();
-        let mut tail = Self::start(sampler, ladder, start, limit, panels)?;
+        Self::start(sampler, ladder, start, limit, panels, tails)?;
         // Rungs that are all negligible do not rule out a bump between them.
-        if !tail.is_exhausted() && tail.fault().is_none() {
-            tail.advance(sampler, panels)?;
+        match tails.last_mut() {
+            Some(tail) if !tail.is_exhausted() && tail.fault().is_none() => {
+                tail.advance(sampler, panels)
+            }
+            _ => Ok(()),
         }
-        Ok(tail)
     }
 
+    #[inline(always)]
     fn start(
         sampler: &mut Sampler<'_, T, S>,
         ladder: Ladder<T, S>,
         start: Cut<T, S>,
         limit: T,
         panels: &mut Vec<Panel<T, S>>,
-    ) -> Result<Self> {
+        tails: &mut Vec<Self>,
+    ) -> Result<()> {
         let reached = ladder.rungs.first().map_or(start.x, |first| first.x);
         if let Some(first) = ladder.rungs.first() {
             slice(panels, sampler, Some(ladder.origin), start, first.cut())?;
@@ -209,7 +218,17 @@ impl<T: Real, S: Store> Tail<T, S> {
         } else {
             Oscillation::Unseen
         };
-        Ok(Self { oscillation, ladder, limit, reached, slices: SmallVec::new(), value, error })
+        tails.reserve(1);
+        tails.push(Self {
+            oscillation,
+            ladder,
+            limit,
+            reached,
+            slices: SmallVec::new(),
+            value,
+            error,
+        });
+        Ok(())
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -289,8 +308,10 @@ impl<T: Real, S: Store> Tail<T, S> {
             if next.1.error < best.1.error * T::of(HIGHER_ORDER_GAIN) { next } else { best }
         });
         match best {
-            Some((order, best)) => Remainder { error: best.error + disagreement(order), ..best },
-            None => Remainder { value: T::zero(), error: T::infinity() },
+            Some((order, best)) if best.error < self.error => {
+                Remainder { error: best.error + disagreement(order), ..best }
+            }
+            _ => Remainder { value: T::zero(), error: T::infinity() },
         }
     }
 }
@@ -305,10 +326,10 @@ mod tests {
         with_sampler(
             |x| x.powf(-0.9),
             |sampler| {
-                let mut panels = Vec::new();
-                let mut tail = Tail::inward(sampler, Cut::bare(1.0), Cut::bare(0.0), &mut panels)
-                    .unwrap()
+                let (mut panels, mut tails) = (Vec::new(), Vec::new());
+                Tail::inward(sampler, Cut::bare(1.0), Cut::bare(0.0), &mut panels, &mut tails)
                     .unwrap();
+                let tail = &mut tails[0];
                 for slices in 1..=3 {
                     tail.advance(sampler, &mut panels).unwrap();
                     assert!((tail.value[0] - 10.0 * tail.reached.powf(0.1)).abs() <= tail.error);

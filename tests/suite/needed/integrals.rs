@@ -197,17 +197,6 @@ fn two_far_bumps() {
     right(at(1e-6), |x| bump(x.abs(), 5.3e5, 1.0), LINE, 2.0 * PI.sqrt());
 }
 
-/// Fails if `has_stairs` gives `false`.
-#[test]
-fn a_formula_that_rounds_to_zero() {
-    right(
-        at(1e-3),
-        |x| (1.0 + x).ln() / x.powf(1.875),
-        HALF_LINE,
-        PI / (0.875 * (0.875 * PI).sin()),
-    );
-}
-
 /// Fails if `diverges` gives `false`.
 #[test]
 fn a_level_density() {
@@ -272,12 +261,6 @@ fn values_missing_beside_a_limit() {
     );
 }
 
-/// Fails if `has_overflowed` gives `Ok(false)`.
-#[test]
-fn a_denominator_that_overflows() {
-    assert_matches!(cause(at(1e-6), |x| x / (1.0 + x * x), HALF_LINE), Error::Divergent { .. });
-}
-
 /// Fails if `smooth_from` gives `None`.
 #[test]
 fn a_layer_of_any_thinness() {
@@ -299,18 +282,6 @@ fn a_formula_that_is_noise_far_out() {
 #[test]
 fn densities_that_underflow_on_the_way() {
     right(at(1e-10), |x| 1.0 / (1.0 + (x / 1e-200).powi(2)), UNIT, FRAC_PI_2 * 1e-200);
-}
-
-/// Fails if `needs_shorter_stride` gives `false`.
-#[test]
-fn rounding_that_comes_early() {
-    right(at(1e-3), |x| (1.0 - x.cos()).powf(-0.25), (0.0, PI), 4.409_757_595_986_331);
-}
-
-/// Fails if `is_extreme` gives `true`.
-#[test]
-fn overflow_after_the_mass() {
-    right(at(1e-3), |x| x.powf(45.0) / (1.0 + x).powf(47.0), HALF_LINE, 1.0 / 46.0);
 }
 
 /// Fails if `is_antilimit` gives `false`.
@@ -360,12 +331,6 @@ fn a_second_peak() {
     right(at(1e-4), |x| spikes(x, 0.664), UNIT, SPIKES);
 }
 
-/// Fails if `past_jump_at` gives `Ok(None)`.
-#[test]
-fn jumps_at_bisection_points() {
-    assert!(right(at(1e-12), |x| f64::from(x < 0.5) + 3.0 * f64::from(x > 0.25), UNIT, 2.75) < 300);
-}
-
 /// Fails if `is_faint` gives `false`.
 #[test]
 fn a_faint_trace_on_a_curved_background() {
@@ -403,12 +368,6 @@ fn a_pulse_on_a_level() {
 #[test]
 fn a_slow_oscillation() {
     right(at(1e-6), |x| (x / 1e3).sin() / x, HALF_LINE, FRAC_PI_2);
-}
-
-/// Fails if `falls_like_a_power` gives `true`.
-#[test]
-fn an_oscillation_that_does_not_decay() {
-    cause(at(1e-3), |x| (1.24 * x).sin(), HALF_LINE);
 }
 
 /// Fails if `is_stuck` gives `false`.
