@@ -98,7 +98,7 @@ pub enum Error {
     /// From `x` on, a part of the integrand's formula overflows or underflows, and what lies beyond
     /// cannot be extrapolated to the tolerance.
     #[error(
-        "a part of the formula overflows or underflows from about x = {x:.4e} on, where the integral still needs it; write its products and powers as exp of a sum of logarithms"
+        "a part of the formula overflows or underflows from about x = {x:.4e} on, where the integral still needs it; write its products and powers as exp of a sum of logarithms, or integrate on a log scale"
     )]
     #[non_exhaustive]
     Overflow { x: f64 },

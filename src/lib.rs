@@ -55,7 +55,7 @@ mod spline;
 mod sum;
 mod tolerance;
 
-pub use adaptive::{Integral, Integrator, TryError, Value, Weight, integrate};
+pub use adaptive::{Integral, Integrator, TryError, Value, Weight, integrate, integrate_log};
 pub use compare::{Comparison, ComparisonRow, ComparisonTable, Method};
 #[cfg(feature = "equations")]
 pub use equation::{

@@ -7,7 +7,7 @@
 
 use num_complex::Complex64;
 
-use crate::adaptive::{Value, integrate};
+use crate::adaptive::{Value, integrate, integrate_log};
 #[cfg(feature = "equations")]
 use crate::equation::{Fredholm, IntegralOperator, Volterra};
 #[cfg(feature = "equations")]
@@ -30,6 +30,7 @@ impl Drop for Instances {
         keep(tables as fn(_, _));
         keep(integrals::<f64> as fn(_));
         keep(integrals::<Complex64> as fn(_));
+        keep(logarithms as fn(_));
         #[cfg(feature = "equations")]
         {
             keep(equations::<f64> as fn(_, _, _, _));
@@ -52,6 +53,10 @@ fn tables(sites: &[f64], values: &[f64]) {
 
 fn integrals<V: Value<f64> + std::fmt::Debug>(f: fn(f64) -> V) {
     keep(format!("{:?}", integrate(f, 0.0, 1.0)));
+}
+
+fn logarithms(log_f: fn(f64) -> f64) {
+    keep(integrate_log(log_f, 0.0, 1.0));
 }
 
 #[cfg(feature = "equations")]

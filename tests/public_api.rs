@@ -190,3 +190,17 @@ fn a_curve_through_a_table() -> std::result::Result<(), Boxed> {
     }
     Ok(())
 }
+
+#[test]
+fn an_integral_on_a_log_scale() -> std::result::Result<(), Boxed> {
+    let r: quasiquad::Integral = quasiquad::integrate_log(|x: f64| -1e4 - x, 0.0, f64::INFINITY)?;
+    assert!((r.value + 1e4).abs() <= r.error && r.error <= r.tolerance);
+    let tight = quasiquad::Integrator::new().rel_tol(1e-4f32).integrate_log(|_| 200.0, 0.0, 1.0)?;
+    assert!((tight.value - 200.0).abs() < 1e-4);
+    let failure =
+        quasiquad::integrate(|x: f64| x.powi(150) * (-x).exp(), 0.0, f64::INFINITY).unwrap_err();
+    assert!(
+        matches!(failure.cause(), quasiquad::Error::Overflow { x, .. } | quasiquad::Error::Cancellation { x, .. } if *x > 100.0)
+    );
+    Ok(())
+}

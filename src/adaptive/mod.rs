@@ -12,6 +12,7 @@
 //! | [`control`] | cuts and a tolerance | the sum of all pieces, refined until it can be trusted |
 //!
 //! Two faces stand on `control`: [`integrator`] for callers, and `survey` for the equation solvers.
+//! [`log_scale`] stands on the first.
 //!
 //! The *mass* of a function is ∫|f|. A constant that is called *tuned* was chosen on the problems
 //! in `tests/catalogue`.
@@ -19,6 +20,7 @@
 mod control;
 mod integrator;
 mod locate;
+mod log_scale;
 mod panel;
 mod sampling;
 mod soundness;
@@ -29,6 +31,7 @@ mod value;
 mod weight;
 
 pub use integrator::{Integral, Integrator, TryError, integrate};
+pub use log_scale::integrate_log;
 #[cfg(feature = "equations")]
 pub(crate) use survey::{Effort, Stretch, Survey, survey, survey_function};
 pub use value::Value;

@@ -28,6 +28,30 @@ fn arguments_may_begin_with_a_minus() {
 }
 
 #[test]
+fn a_likelihood_is_integrated_on_a_log_scale() {
+    let exact = libm::lgamma(901.0) + libm::lgamma(2101.0) - libm::lgamma(3002.0);
+    assert_near(&answer("integrate --log 900*log(x)+2100*log(1-x) 0 1")["value"], exact, 1e-11);
+    assert!(
+        run("integrate --log 900*log(x)+2100*log(1-x) 0 1").output.contains("about 10^-797.56")
+    );
+    assert_eq!(run("integrate --log x 1 0 --json").json(2)["status"], "bad_input");
+}
+
+#[test]
+fn a_formula_that_breaks_down_is_named_with_its_cure() {
+    let failure = |formula: &str| run(&format!("integrate {formula} 0 inf --json")).json(1);
+    let (overflow, cancellation) = (failure("x^150*exp(-x)"), failure("x^14*(1-(1-exp(-x)))"));
+    assert!(
+        overflow["status"] == "overflow"
+            && overflow["message"].as_str().unwrap().ends_with("--log")
+    );
+    assert!(
+        cancellation["status"] == "cancellation"
+            && cancellation["message"].as_str().unwrap().contains("expm1")
+    );
+}
+
+#[test]
 fn people_see_the_value_down_to_two_digits_of_its_error() {
     for line in [
         "integrate sqrt(x) 0 1 --rtol 1e-3",

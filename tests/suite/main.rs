@@ -15,6 +15,7 @@ mod formulas;
 mod fredholm;
 mod interpolant;
 mod layers;
+mod log_scale;
 #[cfg(feature = "equations")]
 mod marching;
 mod needed;

@@ -159,6 +159,9 @@ pub struct Integrate {
     /// The upper limit
     #[arg(allow_hyphen_values = true)]
     pub b: String,
+    /// The formula is the integrand's logarithm, and the result is the integral's
+    #[arg(long, conflicts_with = "rule")]
+    pub log: bool,
     #[command(flatten)]
     pub tolerances: Tolerances,
     #[command(flatten)]

@@ -11,6 +11,15 @@ use crate::outcome::{Problem, Result};
 use crate::plot::{Curve, Plot};
 use crate::report::Report;
 
+const ALL_ZERO: &str =
+    "every sample was zero; if the integrand has a very narrow pulse, give its place with --break";
+
+/// The power of ten whose natural logarithm is `log`, as a clause.
+fn magnitude(log: f64) -> String {
+    let decades = log / std::f64::consts::LN_10;
+    if decades.abs() < 1e12 { format!(", which is about 10^{decades:.2}") } else { String::new() }
+}
+
 pub fn run(request: &Integrate) -> Result<Report> {
     let formula = Formula::new("the integrand", &request.formula, 1)?;
     let (a, b) = limits(&request.a, &request.b)?;
@@ -41,31 +50,45 @@ pub fn run(request: &Integrate) -> Result<Report> {
         ];
     } else {
         let integrator = with_tolerances!(Integrator::new(), request.tolerances);
-        let (integral, problem) = Problem::beside(integrator.integrate(|x| formula.at(x), a, b))?;
-        report.text = format!(
-            "{}\n{} evaluations",
-            digits::with_error(integral.value, integral.error),
-            integral.evaluations
-        );
+        let f = |x| formula.at(x);
+        let outcome = if request.log {
+            integrator.integrate_log(f, a, b)
+        } else {
+            integrator.integrate(f, a, b)
+        };
+        let (integral, problem) = Problem::beside(outcome)?;
+        report.text = digits::with_error(integral.value, integral.error);
+        if request.log {
+            report.text += &format!(
+                "\nthis is the natural logarithm of the integral{}",
+                magnitude(integral.value)
+            );
+        }
+        report.text += &format!("\n{} evaluations", integral.evaluations);
         report.fields = vec![
             ("value", integral.value.into()),
             ("error", integral.error.into()),
             ("evaluations", integral.evaluations.into()),
             ("all_zero", integral.all_zero.into()),
         ];
-        report.notes.extend((integral.all_zero && problem.is_none()).then(|| "every sample was zero; if the integrand has a very narrow pulse, give its place with --break".into()));
+        if integral.all_zero && problem.is_none() {
+            let underflow =
+                if request.log { "" } else { "; if it underflows, give its logarithm with --log" };
+            report.notes.push(format!("{ALL_ZERO}{underflow}"));
+        }
         report.problem = problem;
     }
+    let name = if request.log { "ln f(x)" } else { "f(x)" };
     report.plot = request.plot.plot.clone().map(|path| {
         let curve = Curve {
-            label: "f(x)".into(),
+            label: name.into(),
             points: points(range, CURVE_POINTS).into_iter().map(|x| (x, formula.at(x))).collect(),
         };
         (
             path,
             Plot {
-                title: format!("f(x) = {}", request.formula),
-                axes: ["x", "f(x)"].map(String::from),
+                title: format!("{name} = {}", request.formula),
+                axes: ["x", name].map(String::from),
                 curves: vec![curve],
                 shows_errors: false,
             }
