@@ -95,10 +95,10 @@ pub enum Error {
     #[non_exhaustive]
     Divergent { x: f64 },
 
-    /// From `x` on, a part of the integrand's formula overflows or underflows, and what lies beyond
+    /// From `x` on, if not before, a part of the integrand's formula overflows or underflows, and what lies beyond
     /// cannot be extrapolated to the tolerance.
     #[error(
-        "a part of the formula overflows or underflows from about x = {x:.4e} on, where the integral still needs it; write its products and powers as exp of a sum of logarithms, or integrate on a log scale"
+        "a part of the formula overflows or underflows where the integral still needs it, as at x = {x:.4e}; write its products and powers as sums of logarithms, inside exp or on a log scale"
     )]
     #[non_exhaustive]
     Overflow { x: f64 },

@@ -7,13 +7,13 @@ from harness import Row, cargo
 
 
 def rows() -> Iterator[Row]:
-    """Prints that crate's tables, and yields the two ratios that have targets."""
+    """Prints that crate's tables, and yields the ratios that have targets."""
     print("timing the integrators", file=sys.stderr)
     tables = cargo("run", "--release", "--manifest-path", "benches/integrators/Cargo.toml")
     print(tables)
-    own = next(line for line in tables.splitlines() if line.startswith("| quasiquad"))
-    evaluations, time = map(float, own.strip("| ").split("|")[-2:])
-    yield Row(
-        "`integrate`, evaluations (geometric mean)", "GSL QAGS/QAGI", 100 * evaluations, 100, 1 / 1.25, "%"
-    )
-    yield Row("`integrate`, time (geometric mean)", "GSL QAGS/QAGI", 100 * time, 100, 1, "%")
+    for name in ("first", "field"):
+        own = next(line for line in tables.splitlines() if line.startswith(f"| {name} | quasiquad"))
+        evaluations, time = map(float, own.strip("| ").split("|")[-2:])
+        task = f"`integrate` on the {name} set"
+        yield Row(f"{task}, evaluations", "GSL QAGS/QAGI", 100 * evaluations, 100, 1 / 1.25, "%")
+        yield Row(f"{task}, time", "GSL QAGS/QAGI", 100 * time, 100, 1, "%")

@@ -326,7 +326,7 @@ impl<T: Real> Integrator<T> {
 }
 
 /// A point at which to learn the shape of the values. It is unlikely to be a special one.
-fn inner_point<T: Real>(a: T, b: T) -> T {
+pub(super) fn inner_point<T: Real>(a: T, b: T) -> T {
     let share = T::of(GOLDEN_SHARE);
     match (a.is_finite(), b.is_finite()) {
         (true, true) => {

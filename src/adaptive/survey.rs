@@ -197,7 +197,7 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
         .chain(zones.iter().map(|zone| zone.error))
         .fold(driver.pieces.settled, |sum, error| sum + error);
     let is_counted = |cause: &Error| {
-        matches!(cause, Error::ToleranceUnreachable { .. })
+        matches!(cause, Error::ToleranceUnreachable { .. } | Error::Cancellation { .. })
             || zones
                 .iter()
                 .any(|zone| zone.error.is_finite() && zone.cause().as_ref() == Some(cause))

@@ -8,6 +8,7 @@ pub mod equations;
 pub mod families;
 pub mod field;
 pub mod grids;
+pub mod hidden;
 pub mod integrals;
 pub mod operators;
 pub mod tables;

@@ -42,8 +42,7 @@ fn a_formula_that_breaks_down_is_named_with_its_cure() {
     let failure = |formula: &str| run(&format!("integrate {formula} 0 inf --json")).json(1);
     let (overflow, cancellation) = (failure("x^150*exp(-x)"), failure("x^14*(1-(1-exp(-x)))"));
     assert!(
-        overflow["status"] == "overflow"
-            && overflow["message"].as_str().unwrap().ends_with("--log")
+        overflow["status"] == "overflow" && overflow["message"].as_str().unwrap().contains("--log")
     );
     assert!(
         cancellation["status"] == "cancellation"

@@ -106,7 +106,7 @@ fn the_awkward_families_are_right_or_flagged() {
         }
     }
     println!("{tally:?}");
-    assert!(tally.right >= 2900);
+    assert!(tally.right >= 2931);
 }
 
 #[test]
@@ -118,6 +118,12 @@ fn overflow_is_bridged_and_a_written_cut_off_is_kept() {
         0.0,
         700.0,
         4.0 * PI.powi(4) / 15.0,
+    );
+    assert_right(
+        |x| (711.0 * x).cosh().powf(-0.01),
+        0.0,
+        INF,
+        tgamma(0.005) / tgamma(0.505) * PI.sqrt() / 1422.0,
     );
     assert_right(|x| if x < 1e6 { 1.0 / (x * x) } else { 0.0 }, 1.0, INF, 1.0 - 1e-6);
     assert_matches!(
@@ -161,6 +167,62 @@ fn waves_that_change_their_pace_or_have_a_branch_point_converge() {
         INF,
         FRAC_PI_2 * (j0(1.0) - y0(1.0)),
     );
+}
+
+#[test]
+fn a_wave_may_go_on_at_both_ends() {
+    assert_right(|x| (x + 1.0 / x).sin() / x, 0.0, INF, PI * j0(2.0));
+}
+
+#[test]
+fn a_formula_with_few_digits_anywhere_is_refused() {
+    let gamma = |v: f64| 1.0 / (1.0 - (v / 299_792_458.0).powi(2)).sqrt();
+    for f in [&(|v| gamma(v) - 1.0) as &dyn Fn(f64) -> f64, &|v| v * (gamma(v) - 1.0), &|v| {
+        1.0 - (v * 1e-8).cos()
+    }] {
+        assert_matches!(integrate(f, 0.0, 10.0).unwrap_err().cause(), Error::Cancellation { .. });
+    }
+    assert_right(|x| 1e-19 * x.floor(), 0.0, 10.0, 45e-19);
+}
+
+#[test]
+fn zeros_beside_an_overflow_are_no_answer() {
+    assert_matches!(
+        cause(|x| x.powi(300) * (-x).exp() / tgamma(301.0), 0.0, INF),
+        Error::Overflow { .. }
+    );
+    assert_matches!(
+        cause(|x| 200f64.powf(x) * (-200f64).exp() / tgamma(x + 1.0), 0.0, INF),
+        Error::Overflow { .. }
+    );
+    assert!(integrate(|x: f64| x * x * (-x - 1e5).exp(), 0.0, INF).unwrap().all_zero);
+}
+
+#[test]
+fn a_tail_that_rises_again_is_no_answer() {
+    assert_matches!(
+        cause(|x| (-x * x + 1e-4 * x.powi(4)).exp(), 0.0, INF),
+        Error::Divergent { .. }
+    );
+    assert_matches!(
+        cause(|x| (-x * x + 1e-6 * x.powi(3)).exp(), -INF, INF),
+        Error::Divergent { .. }
+    );
+    assert_matches!(
+        cause(|x| (1e-3 * x).exp() * (-x.sqrt()).exp(), 0.0, INF),
+        Error::Divergent { .. } | Error::Overflow { .. }
+    );
+}
+
+#[test]
+#[allow(clippy::approx_constant, reason = "the amplitude is meant to fall short of π")]
+fn a_pendulum_near_the_top_has_its_period() {
+    let r = Integrator::new().rel_tol(1e-4).integrate(
+        |x: f64| (x.cos() - 3.14f64.cos()).sqrt().recip(),
+        0.0,
+        3.14,
+    );
+    assert_near(r.unwrap().value, 12.051_640_3, 1e-3);
 }
 
 #[test]

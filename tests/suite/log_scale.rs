@@ -72,6 +72,22 @@ fn the_mass_may_be_at_a_limit_a_cliff_or_in_a_heavy_tail() {
 }
 
 #[test]
+fn a_logarithm_taken_after_underflow_is_searched_or_refused() {
+    let bump = |x: f64| (-x * x).exp();
+    assert_right(|x| (bump(x) + bump(x - 5e3)).ln(), -INF, INF, LN_2 + PI.sqrt().ln());
+    assert_matches!(
+        integrate_log(|x| bump(x).ln(), 50.0, INF).unwrap_err().cause(),
+        Error::Overflow { .. }
+    );
+    for log_f in [|x: f64| -x.ln(), |x: f64| 1e-4 * x.powi(4) - x * x] {
+        assert_matches!(
+            integrate_log(log_f, 1.0, INF).unwrap_err().cause(),
+            Error::Divergent { .. }
+        );
+    }
+}
+
+#[test]
 fn every_precision_has_its_own_range() {
     fn body<T: Real>() {
         let r = integrate_log(

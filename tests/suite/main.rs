@@ -13,6 +13,7 @@ mod convolution;
 mod formulas;
 #[cfg(feature = "equations")]
 mod fredholm;
+mod hard_cases;
 mod interpolant;
 mod layers;
 mod log_scale;

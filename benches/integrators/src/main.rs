@@ -10,69 +10,127 @@ use std::cell::Cell;
 use std::hint::black_box;
 use std::time::Instant;
 
-use catalogue::families::{FAMILIES, Random};
+use catalogue::families::{self, Case, Random};
 use catalogue::integrals::{self, TOLERANCES, Verdict};
+use catalogue::{awkward, awkward_families, field, hidden};
 use peroxide::numerical::integral::Integral::G10K21R;
 use quasiquad::Integrator;
 
 const METHODS: [&str; 5] =
     ["quasiquad", "GSL QAGS/QAGI", "GSL CQUAD", "`quadrature`", "`peroxide`"];
-const CASES_PER_FAMILY: usize = 500;
+const MEMBERS: usize = 500;
 
-/// The value, or NaN for a reported failure. `None` if the method does not take such a range.
-fn run(
-    method: usize,
-    gsl: &gsl::Gsl,
-    f: impl Fn(f64) -> f64 + Copy,
-    (a, b): (f64, f64),
-    tolerance: f64,
+/// One integral at one tolerance.
+#[derive(Clone, Copy)]
+struct Task {
+    range: (f64, f64),
+    /// NaN if it diverges.
     exact: f64,
-) -> Option<f64> {
-    Some(match method {
-        0 => Integrator::new().rel_tol(tolerance).integrate(f, a, b).map_or(f64::NAN, |r| r.value),
-        1 => gsl.quadpack(f, (a, b), tolerance),
-        _ if !(b - a).is_finite() => return None,
-        2 => gsl.cquad(f, (a, b), tolerance),
-        3 => {
-            // It takes only an absolute tolerance, so it is told the size of the answer.
-            let target = tolerance * if exact.is_nan() { 1.0 } else { exact.abs() };
-            let r = quadrature::integrate(f, a, b, target);
-            if r.error_estimate <= target { r.integral } else { f64::NAN }
-        }
-        _ => peroxide::numerical::integral::integrate(f, (a, b), G10K21R(tolerance, 20)),
-    })
+    tolerance: f64,
 }
 
-fn verdict(value: f64, exact: f64, tolerance: f64) -> Verdict {
-    match value {
-        _ if !value.is_finite() => Verdict::Flagged,
-        _ if (value - exact).abs() <= tolerance * exact.abs() => Verdict::Right,
-        _ => Verdict::Wrong,
+impl Task {
+    /// A `value` of NaN is a reported failure.
+    fn verdict(self, value: f64) -> Verdict {
+        match value {
+            _ if !value.is_finite() => Verdict::Flagged,
+            _ if (value - self.exact).abs() <= self.tolerance * self.exact.abs() => Verdict::Right,
+            _ => Verdict::Wrong,
+        }
+    }
+
+    /// The value by one of the first two methods.
+    fn by_ours_or_quadpack(self, method: usize, gsl: &gsl::Gsl, f: impl Fn(f64) -> f64) -> f64 {
+        let (a, b) = self.range;
+        if method == 0 {
+            Integrator::new()
+                .rel_tol(self.tolerance)
+                .integrate(f, a, b)
+                .map_or(f64::NAN, |r| r.value)
+        } else {
+            gsl.quadpack(f, self.range, self.tolerance)
+        }
+    }
+
+    /// The value by any method. Only the first two take an infinite range.
+    fn by(self, method: usize, gsl: &gsl::Gsl, f: impl Fn(f64) -> f64 + Copy) -> f64 {
+        match method {
+            0 | 1 => self.by_ours_or_quadpack(method, gsl, f),
+            2 => gsl.cquad(f, self.range, self.tolerance),
+            3 => {
+                // It takes only an absolute tolerance, so it is told the size of the answer.
+                let target =
+                    self.tolerance * if self.exact.is_nan() { 1.0 } else { self.exact.abs() };
+                let r = quadrature::integrate(f, self.range.0, self.range.1, target);
+                if r.error_estimate <= target { r.integral } else { f64::NAN }
+            }
+            _ => {
+                peroxide::numerical::integral::integrate(f, self.range, G10K21R(self.tolerance, 20))
+            }
+        }
     }
 }
 
-/// The least of five timings of about a millisecond each.
-fn seconds(work: &dyn Fn() -> Option<f64>) -> f64 {
-    let time = |repeats: u32| {
+/// For each of two `methods`, the least of nine timings of a quarter of a millisecond. They take turns.
+fn seconds(methods: [usize; 2], work: &dyn Fn(usize) -> f64) -> [f64; 2] {
+    let time = |method: usize, repeats: u32| {
         let start = Instant::now();
-        (0..repeats).for_each(|_| _ = black_box(work()));
+        (0..repeats).for_each(|_| _ = black_box(work(method)));
         start.elapsed().as_secs_f64() / f64::from(repeats)
     };
-    let repeats = (1e-3 / time(2)).ceil() as u32;
-    (0..5).map(|_| time(repeats)).fold(f64::INFINITY, f64::min)
+    let repeats = methods.map(|method| (2.5e-4 / time(method, 2)).ceil() as u32);
+    (0..9).fold([f64::INFINITY; 2], |least, _| {
+        [0, 1].map(|k| least[k].min(time(methods[k], repeats[k])))
+    })
 }
 
 fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
-/// One method's record on the catalogue.
+/// One method's record on a catalogue.
 struct Record<'a> {
     gsl: &'a gsl::Gsl,
     method: usize,
     counts: [usize; 3],
     evaluations: Vec<f64>,
     times: Vec<f64>,
+}
+
+impl Record<'_> {
+    /// `timed` runs a method on the `task` with `f` compiled inline.
+    fn add(
+        &mut self,
+        id: &str,
+        f: &dyn Fn(f64) -> f64,
+        task: Task,
+        timed: &dyn Fn(usize, Task) -> f64,
+    ) {
+        if self.method > 1 && !(task.range.1 - task.range.0).is_finite() {
+            return;
+        }
+        let [own, peer] = [self.method, 1].map(|method| {
+            let calls = Cell::new(0.0);
+            let counting = |x| {
+                calls.set(calls.get() + 1.0);
+                f(x)
+            };
+            (task.verdict(task.by(method, self.gsl, counting)), calls.get())
+        });
+        self.counts[own.0 as usize] += 1;
+        if own.0 == Verdict::Right && peer.0 == Verdict::Right {
+            let times = seconds([self.method, 1], &|method| timed(method, black_box(task)));
+            self.evaluations.push(own.1 / peer.1);
+            self.times.push(times[0] / times[1]);
+            if wants_each() {
+                let [own_time, peer_time] = times.map(|time| time * 1e9);
+                eprintln!(
+                    "{id:32} {:.0e} {:6} {own_time:8.0} ns  {:6} {peer_time:8.0} ns",
+                    task.tolerance, own.1, peer.1
+                );
+            }
+        }
+    }
 }
 
 impl integrals::Visitor for Record<'_> {
@@ -85,83 +143,79 @@ impl integrals::Visitor for Record<'_> {
         exact: f64,
         _: [(Verdict, usize); 4],
     ) {
+        let gsl = self.gsl;
         for tolerance in TOLERANCES {
-            let (Some(own), Some(peer)) = (
-                counted(self.method, self.gsl, &f, range, tolerance, exact),
-                counted(1, self.gsl, &f, range, tolerance, exact),
-            ) else {
-                continue;
-            };
-            self.counts[own.0 as usize] += 1;
-            if own.0 == Verdict::Right && peer.0 == Verdict::Right {
-                let [own_time, peer_time] = [self.method, 1].map(|method| {
-                    seconds(&|| run(method, self.gsl, f, black_box(range), tolerance, exact))
-                });
-                self.evaluations.push(own.1 / peer.1);
-                self.times.push(own_time / peer_time);
-                if std::env::args().any(|argument| argument == "--each") {
-                    eprintln!(
-                        "{id:32} {tolerance:.0e} {:6} {:8.0} ns  {:6} {:8.0} ns",
-                        own.1,
-                        own_time * 1e9,
-                        peer.1,
-                        peer_time * 1e9
-                    );
-                }
-            }
+            self.add(id, &f, Task { range, exact, tolerance }, &|method, task| {
+                task.by(method, gsl, f)
+            });
         }
     }
 }
 
-/// The verdict, and the number of evaluations.
-fn counted(
-    method: usize,
-    gsl: &gsl::Gsl,
-    f: &dyn Fn(f64) -> f64,
-    range: (f64, f64),
-    tolerance: f64,
-    exact: f64,
-) -> Option<(Verdict, f64)> {
-    let calls = Cell::new(0.0);
-    let counting = |x| {
-        calls.set(calls.get() + 1.0);
-        f(x)
-    };
-    run(method, gsl, counting, range, tolerance, exact)
-        .map(|value| (verdict(value, exact, tolerance), calls.get()))
-}
-
-fn catalogue_table(gsl: &gsl::Gsl, methods: &[&str]) {
-    println!(
-        "| Method | Right | Flagged | Silently wrong | Evaluations ÷ QAGS | Time ÷ QAGS |\n|---|--:|--:|--:|--:|--:|"
-    );
-    for (method, name) in methods.iter().enumerate() {
-        let mut record =
-            Record { gsl, method, counts: [0; 3], evaluations: Vec::new(), times: Vec::new() };
-        integrals::visit(&mut record);
-        let ([right, flagged, wrong], evaluations, time) =
-            (record.counts, geometric_mean(&record.evaluations), geometric_mean(&record.times));
-        println!("| {name} | {right} | {flagged} | {wrong} | {evaluations:.2} | {time:.2} |");
+impl field::Visitor for Record<'_> {
+    fn case(
+        &mut self,
+        id: &str,
+        f: impl Fn(f64) -> f64 + Copy,
+        range: (f64, f64),
+        exact: f64,
+        _: [(Verdict, usize); 3],
+    ) {
+        let gsl = self.gsl;
+        for tolerance in field::TOLERANCES {
+            self.add(id, &f, Task { range, exact, tolerance }, &|method, task| {
+                task.by_ours_or_quadpack(method, gsl, f)
+            });
+        }
     }
 }
 
-fn families_table(gsl: &gsl::Gsl) {
+fn visit_awkward(record: &mut Record<'_>) {
+    let gsl = record.gsl;
+    for &(id, f, range, exact) in awkward::CASES {
+        for tolerance in awkward::TOLERANCES {
+            record.add(id, &f, Task { range, exact, tolerance }, &|method, task| {
+                task.by_ours_or_quadpack(method, gsl, f)
+            });
+        }
+    }
+}
+
+fn wants_each() -> bool {
+    std::env::args().any(|argument| argument == "--each")
+}
+
+fn print_catalogue(gsl: &gsl::Gsl, set: &str, methods: usize, visit: fn(&mut Record<'_>)) {
+    for (method, name) in METHODS.iter().enumerate().take(if wants_each() { 1 } else { methods }) {
+        let mut record =
+            Record { gsl, method, counts: [0; 3], evaluations: Vec::new(), times: Vec::new() };
+        visit(&mut record);
+        let ([right, flagged, wrong], evaluations, time) =
+            (record.counts, geometric_mean(&record.evaluations), geometric_mean(&record.times));
+        println!(
+            "| {set} | {name} | {right} | {flagged} | {wrong} | {evaluations:.2} | {time:.2} |"
+        );
+    }
+}
+
+type Family = (&'static str, fn(&mut Random) -> Case);
+
+fn print_families(gsl: &gsl::Gsl, families: &[Family], members: usize) {
     println!(
-        "| Family | Right | Silently wrong | QAGS/QAGI right | QAGS/QAGI silently wrong |\n|---|--:|--:|--:|--:|"
+        "\n| Family | Right | Silently wrong | QAGS/QAGI right | QAGS/QAGI silently wrong |\n|---|--:|--:|--:|--:|"
     );
     let mut totals = [[0; 3]; 2];
     let print = |name: &str, [ours, peer]: [[usize; 3]; 2]| {
         println!("| {name} | {} | {} | {} | {} |", ours[0], ours[2], peer[0], peer[2])
     };
-    for (name, make) in FAMILIES {
+    for (name, make) in families {
         let (mut counts, mut random) = ([[0; 3]; 2], Random(2026));
-        for case in (0..CASES_PER_FAMILY).map(|_| make(&mut random)) {
+        for case in (0..members).map(|_| make(&mut random)) {
             for (method, tolerance) in
                 (0..2).flat_map(|method| TOLERANCES.map(|tolerance| (method, tolerance)))
             {
-                let value = run(method, gsl, &case.f, case.range, tolerance, case.value)
-                    .unwrap_or(f64::NAN);
-                let verdict = verdict(value, case.value, tolerance) as usize;
+                let task = Task { range: case.range, exact: case.value, tolerance };
+                let verdict = task.verdict(task.by_ours_or_quadpack(method, gsl, &case.f)) as usize;
                 counts[method][verdict] += 1;
                 totals[method][verdict] += 1;
             }
@@ -173,10 +227,15 @@ fn families_table(gsl: &gsl::Gsl) {
 
 fn main() {
     let gsl = gsl::Gsl::new();
-    if std::env::args().any(|argument| argument == "--each") {
-        return catalogue_table(&gsl, &METHODS[..1]);
+    println!(
+        "| Set | Method | Right | Flagged | Silently wrong | Evaluations ÷ QAGS | Time ÷ QAGS |\n|---|---|--:|--:|--:|--:|--:|"
+    );
+    print_catalogue(&gsl, "first", METHODS.len(), |record| integrals::visit(record));
+    print_catalogue(&gsl, "field", 2, |record| field::visit(record));
+    print_catalogue(&gsl, "awkward", 2, visit_awkward);
+    if !wants_each() {
+        print_families(&gsl, families::FAMILIES, MEMBERS);
+        print_families(&gsl, awkward_families::FAMILIES, awkward_families::MEMBERS);
+        print_families(&gsl, hidden::FAMILIES, hidden::MEMBERS);
     }
-    catalogue_table(&gsl, &METHODS);
-    println!();
-    families_table(&gsl);
 }

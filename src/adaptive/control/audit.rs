@@ -1,6 +1,7 @@
 //! Having symptoms examined, and putting the zones that are found in place of other pieces.
 
 use super::driver::{Driver, NEGLIGIBLE_SHARE};
+use super::pieces::Stair;
 use crate::adaptive::sampling::{Anomaly, Cut, Sampler, Store, Symptom};
 use crate::adaptive::soundness::{Examiner, Terrain, Zone, beside_singular_point};
 use crate::adaptive::tail::{Tail, slice, widest_bits};
@@ -12,6 +13,9 @@ use crate::side::{Side, Sides};
 const ZONE_SHARE: f64 = 0.05;
 /// Symptoms are few, so one may weigh this many times what a feature may.
 const SYMPTOM_WEIGHTS: f64 = 20.0;
+
+/// A staircase of roundings is taken to reach this many times as far from 0 as one of its steps.
+const STAIR_REACH: f64 = 8.0;
 
 /// What an audit has done to the pieces.
 #[derive(Clone, Copy, PartialEq)]
@@ -104,7 +108,15 @@ impl<T: Real, S: Store> Driver<T, S> {
             {
                 continue;
             }
-            match self.examine(sampler, symptom, negligible)? {
+            let zone = self.examine(sampler, symptom, negligible)?;
+            if let (None, Anomaly::Rounding { unit }) = (&zone, symptom.kind) {
+                // No stretch is sound, so each value may be half a unit off.
+                let error =
+                    unit * T::of(0.5) * self.extent.smaller(symptom.x.abs() * T::of(STAIR_REACH));
+                self.pieces.stairs.push(Stair { x: symptom.x, error });
+                audit = Audit::Changed;
+            }
+            match zone {
                 Some(zone) => {
                     self.excise(sampler, zone)?;
                     audit = Audit::Changed;
@@ -192,6 +204,7 @@ impl<T: Real, S: Store> Driver<T, S> {
         pieces.panels.retain(|panel| stays(panel.span.low, panel.span.high));
         pieces.tails.retain(|tail| stays(tail.reached, tail.limit));
         pieces.zones.retain(|other| stays(other.start, other.limit));
+        pieces.stairs.retain(|stair| !zone.holds(stair.x));
         let (start, origin) = (zone.start, zone.origin);
         pieces.zones.push(zone);
         for side in Side::BOTH.into_iter().filter(|&side| bare[side] != ends[side]) {

@@ -53,7 +53,8 @@ impl<T: Real, S: Store> Driver<T, S> {
     /// The sum of the pieces. `hidden` lies inside the integrand.
     #[inline(always)]
     pub fn estimate(&self, width: usize, goal: Goal<T>, hidden: Unseen<T>) -> Estimate<T, S> {
-        let unseen = Unseen { error: self.pieces.settled + hidden.error, ..hidden };
+        let stairs = self.pieces.worst_stair().map_or(T::zero(), |stair| stair.error);
+        let unseen = Unseen { error: self.pieces.settled + stairs + hidden.error, ..hidden };
         Estimate::new(
             &self.pieces.panels,
             &self.pieces.tails,
@@ -65,6 +66,7 @@ impl<T: Real, S: Store> Driver<T, S> {
     }
 
     /// Refines until the goal is met and nothing is suspect. The pieces stay whole on an error.
+    #[cfg(feature = "equations")]
     pub fn run(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
@@ -78,7 +80,7 @@ impl<T: Real, S: Store> Driver<T, S> {
         }
     }
 
-    /// As [`run`](Self::run), but stops with `None` when it has a new tail that oscillates.
+    /// The same, but it stops with `None` when it has a new tail that oscillates.
     pub(super) fn run_to_oscillation(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,

@@ -3,13 +3,14 @@
 //! [`strategy`] takes one integral from start to end. It tries a single panel, and otherwise starts
 //! a [`Driver`], which has [`lay`] cover the range with [`pieces`]: panels, tails and zones. The driver
 //! adds them up into an [`Estimate`]. In each [`round`], the worst are raised, or replaced by
-//! [`refine`], until the [`Goal`] is met or an [`obstacle`] is named. Then [`suspicion`] picks the
+//! [`refine`] and [`approach`], until the [`Goal`] is met or an [`obstacle`] is named. Then [`suspicion`] picks the
 //! panels to look at again. Between rounds, [`audit`] has symptoms examined. [`taper`] runs drivers of
 //! its own on an integrand that oscillates for ever, and [`retry`] starts over from what a search has found.
 //!
 //! - A panel is *suspect* if its error is small, but may be the faint trace of something large.
 //! - Error is *removable* if refinement can lower it, and *stuck* if it cannot.
 
+mod approach;
 mod audit;
 mod driver;
 mod estimate;

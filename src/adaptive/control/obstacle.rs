@@ -17,6 +17,13 @@ impl<T: Real, S: Store> Driver<T, S> {
     /// The error for a tolerance that no refinement can meet.
     #[cold]
     pub(super) fn obstacle(&self, estimate: &Estimate<T, S>) -> Error {
+        if let Some(stair) = self
+            .pieces
+            .worst_stair()
+            .filter(|stair| stair.error > estimate.tolerance * T::of(BLAMED_SHARE))
+        {
+            return Error::Cancellation { x: stair.x.as_f64() };
+        }
         let zone = self.pieces.zones.iter().reduce(|a, b| if b.error > a.error { b } else { a });
         if let Some(zone) = zone.filter(|zone| zone.error >= estimate.error * T::of(BLAMED_SHARE)) {
             return zone.cause().unwrap_or_else(|| estimate.unreachable(Some(zone.limit)));

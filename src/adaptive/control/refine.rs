@@ -3,18 +3,17 @@
 
 use super::pieces::Pieces;
 use crate::adaptive::locate::outlier;
-use crate::adaptive::locate::{Feature, Mark, Shape, Zoom, is_tame_toward, zoom};
-use crate::adaptive::panel::{Degree, Extent, Panel, Parent, Trouble, Wish};
+use crate::adaptive::locate::{Feature, Mark, Zoom, is_tame_toward, zoom};
+use crate::adaptive::panel::{Degree, Extent, Panel, Parent, Trouble};
 use crate::adaptive::sampling::{
     Anomaly, Cut, Edges, MIDDLE, Sampler, Span, Store, Witness, distance, size,
 };
-use crate::adaptive::tail::Tail;
 use crate::error::Result;
-use crate::real::{Order, Real, max_modulus, midpoint, normal_ulp, ulp};
+use crate::real::{Order, Real, max_modulus, ulp};
 use crate::side::{Side, Sides};
 
 /// A tail needs room for several slices, counted in the type's numbers.
-const NARROWEST_TAIL: f64 = 16384.0;
+pub(super) const NARROWEST_TAIL: f64 = 16384.0;
 /// After this many bisections in a row that left the error in one half, a zoom is cheaper. Tuned.
 const NARROWINGS_BEFORE_ZOOM: u8 = 2;
 /// After this many in a row that spread a faint error over both, that may be noise.
@@ -23,8 +22,10 @@ const SPREADINGS_BEFORE_AUDIT: u8 = 2;
 const RESTLESS_SHARE: f64 = 1.0 / 1024.0;
 /// A feature below this share of the samples is hidden by their own bends, unless they are taken away.
 const FAINT_FEATURE: f64 = 0.01;
-/// A point this many spacings from an end is past a jump whose place was rounded.
-const PAST_A_JUMP: f64 = 2.0;
+/// A factor that varies moves the number of steps by less than this across a jump that has been located.
+const WHOLE_STEPS: f64 = 1e-3;
+/// With a moderate factor, a rounding is within this factor of ε. Steps that one writes are not.
+const ROUNDING_RANGE: f64 = 256.0;
 
 /// What came of following up a suspect panel.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,6 +104,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
                 return Ok(Finding::Harmless);
             }
             _ => match self.zoom()? {
+                Zoom { feature, .. } if self.has_passed_by(&feature) => self.bisect()?,
                 Zoom { has_grown: false, feature } => {
                     if feature.jump().is_some() {
                         self.sampler.report(feature.place(), Anomaly::Steps);
@@ -116,6 +118,13 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             part.lineage.inspections = self.panel.lineage.inspections + 1;
         }
         Ok(Finding::Replaced)
+    }
+
+    /// Whether a zoom has found nothing at all, in a panel whose trouble is plain to see.
+    fn has_passed_by(&self, feature: &Feature<T, S>) -> bool {
+        let is_nothing =
+            matches!(feature, Feature::Bounded { error, mark: None, .. } if error.is_zero());
+        is_nothing && self.panel.error > self.panel.mass * T::of(FAINT_FEATURE)
     }
 
     pub fn bisect(&mut self) -> Result<()> {
@@ -156,69 +165,6 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         self.cut(x, probes, Split::Elsewhere)
     }
 
-    fn end(&self, side: Side) -> Cut<T, S> {
-        Cut { x: self.panel.span.end(side), witness: self.panel.edges[side].clone() }
-    }
-
-    /// Grades the panel toward one of its ends.
-    fn approach(&mut self, side: Side) -> Result<()> {
-        if !self.panel.span.holds(NARROWEST_TAIL) {
-            return self.bisect();
-        }
-        if let Some(inside) = self.past_jump_at(side)? {
-            let mut edges = self.panel.edges.clone();
-            let height = edges[side]
-                .as_ref()
-                .map_or(T::zero(), |at_end| distance(&at_end.value, &inside.value));
-            self.parts.marks.push(Mark {
-                x: inside.x,
-                blur: ulp(inside.x),
-                shape: Shape::Jump(height),
-            });
-            edges[side] = Some(inside);
-            self.sampler.note_feature(self.panel.span.end(side));
-            return Panel::push(&mut self.parts.panels, self.sampler, self.panel.span, edges, None);
-        }
-        if self.panel.span.is_graded_away_from(side) {
-            return self.approach_from_middle(side);
-        }
-        self.start_tail(side.opposite(), self.end(side))
-    }
-
-    /// Keeps the grading of the other half, which a tail's first slice would lose.
-    fn approach_from_middle(&mut self, side: Side) -> Result<()> {
-        let span = self.panel.span;
-        let (middle, other) =
-            (Cut::sampled(self.sampler, midpoint(span.low, span.high))?, self.end(side.opposite()));
-        let (half, edges) =
-            (span.part(other.x, middle.x), Sides::new(other.witness, middle.witness.clone()));
-        let edges = if side == Side::High { edges } else { Sides::new(edges.high, edges.low) };
-        Panel::push(&mut self.parts.panels, self.sampler, half, edges, None)?;
-        let limit = self.end(side);
-        Tail::inward(self.sampler, middle, limit, &mut self.parts.panels, &mut self.parts.tails)
-    }
-
-    /// A jump exactly at an end is no business of this panel's. If there is one, this is a witness
-    /// from just inside.
-    fn past_jump_at(&mut self, side: Side) -> Result<Option<Witness<T, S>>> {
-        let (panel, end) = (self.panel, self.panel.span.end(side));
-        let Some(witness) = panel.edges[side]
-            .as_ref()
-            .filter(|witness| witness.x == end && panel.trouble == Trouble::Edge(side))
-        else {
-            return Ok(None);
-        };
-        let inset = T::of(PAST_A_JUMP) * normal_ulp(end);
-        let inside = Cut::sampled(self.sampler, end - inset * side.outward())?.witness;
-        Ok(inside.filter(|inside| jumps(&witness.value, &inside.value)))
-    }
-
-    /// Covers the panel from its end on the side `from` up to `limit`.
-    fn start_tail(&mut self, from: Side, limit: Cut<T, S>) -> Result<()> {
-        let start = self.end(from);
-        Tail::inward(self.sampler, start, limit, &mut self.parts.panels, &mut self.parts.tails)
-    }
-
     fn locate(&mut self) -> Result<()> {
         let found = self.zoom()?;
         self.cut_at_feature(found.feature)
@@ -249,7 +195,14 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             if let (Some(low), Some(high), Some(_)) =
                 (&witnesses.low, &witnesses.high, found.feature.jump())
             {
-                match [low, high].map(|witness| size(&witness.value).is_zero()) {
+                let (heights, unit) = (
+                    [low, high].map(|witness| size(&witness.value)),
+                    distance(&low.value, &high.value),
+                );
+                if is_one_rounding(heights[0].smaller(heights[1]), unit) {
+                    self.sampler.report(low.x, Anomaly::Rounding { unit });
+                }
+                match heights.map(|height| height.is_zero()) {
                     [false, true] => self.sampler.report(high.x, Anomaly::End { last: low.x }),
                     [true, false] => self.sampler.report(low.x, Anomaly::End { last: high.x }),
                     _ => {}
@@ -298,39 +251,14 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
     }
 }
 
-impl<T: Real, S: Store> Panel<T, S> {
-    /// Raises the panel if that may meet the `wish`, and tells whether it has changed.
-    #[inline(always)]
-    pub(super) fn try_raising(
-        &mut self,
-        sampler: &mut Sampler<'_, T, S>,
-        wish: Wish<T>,
-    ) -> Result<bool> {
-        if self.may_be_raised(sampler, wish) && !self.needs_a_tail() {
-            self.raise(sampler, wish)
-        } else {
-            Ok(false)
-        }
-    }
-
-    /// Whether the trouble is at an end that may be singular. One at a rung is only steep.
-    #[inline(always)]
-    fn needs_a_tail(&self) -> bool {
-        let is_special = |side: Side| {
-            self.span.is_linear()
-                || self.edges[side].as_ref().is_none_or(|edge| edge.x != self.span.end(side))
-        };
-        match self.trouble {
-            Trouble::Edge(side) => is_special(side),
-            Trouble::Rough => self.blame.blamed_end(Extent::Unknown).is_some_and(is_special),
-            _ => false,
-        }
-    }
-}
-
-/// Whether two values at nearly the same point differ by far more than a slope or rounding explains.
-fn jumps<T: Real>(at_end: &[T], inside: &[T]) -> bool {
-    distance(inside, at_end) > T::epsilon().sqrt() * size(at_end)
+/// Whether a `jump` from this `level` is the step of a difference of two numbers near 1, such as
+/// 1 − cos x at 10⁻⁷. The level is then a whole number of jumps.
+fn is_one_rounding<T: Real>(level: T, jump: T) -> bool {
+    let (steps, size) = (level / jump, jump / T::epsilon());
+    let is_whole = (steps - steps.round()).abs() < T::of(WHOLE_STEPS)
+        && steps < T::of(WHOLE_STEPS).recip().powi(2);
+    let is_typical = if steps.round().is_zero() { size.log2().fract().is_zero() } else { true };
+    is_whole && is_typical && size.larger(size.recip()) < T::of(ROUNDING_RANGE)
 }
 
 /// Whether a feature of this `height` must be measured against the `samples` around it.
@@ -382,8 +310,18 @@ mod tests {
     }
 
     #[test]
-    fn a_jump_is_above_root_epsilon_and_a_faint_feature_below_a_hundredth() {
-        assert!(jumps(&[1.0], &[1.0 + 2e-8]) && !jumps(&[1.0], &[1.0 + 1e-8]));
+    fn a_rounding_is_a_whole_step_near_epsilon() {
+        let unit = f64::EPSILON;
+        assert!(is_one_rounding(21.0 * unit, 3.0 * unit) && is_one_rounding(0.0, unit / 2.0));
+        assert!(
+            !is_one_rounding(0.0, 1e-16)
+                && !is_one_rounding(2.5 * unit, unit)
+                && !is_one_rounding(2e-19, 1e-19)
+        );
+    }
+
+    #[test]
+    fn a_faint_feature_is_below_a_hundredth() {
         assert!(is_faint(-0.019, &[1.0, -2.0]) && !is_faint(0.021, &[1.0, -2.0]));
     }
 }

@@ -161,8 +161,12 @@ impl<T: Real, S: Store> Job<'_, T, S> {
     fn keep_best(&mut self, driver: &Driver<T, S>, width: usize, cause: &Error) {
         let mut estimate = driver.estimate(width, *self.goal, (self.hidden)());
         let is_in_estimate =
-            matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. })
-                || driver.pieces.zones.iter().any(|zone| zone.cause().as_ref() == Some(cause));
+            matches!(
+                cause,
+                Error::ToleranceUnreachable { .. }
+                    | Error::BudgetExhausted { .. }
+                    | Error::Cancellation { .. }
+            ) || driver.pieces.zones.iter().any(|zone| zone.cause().as_ref() == Some(cause));
         if !is_in_estimate {
             estimate.error = T::infinity();
         }

@@ -5,7 +5,7 @@ use crate::adaptive::locate::{Shape, Train, train};
 use crate::adaptive::panel::{BUMP_RISE, Extent, Panel, Trouble};
 use crate::adaptive::sampling::{Anomaly, NODES, Sampler, Store, Symptom};
 use crate::real::{Order, Real};
-use crate::side::Sides;
+use crate::side::{Side, Sides};
 
 /// Suspicion alone drives no more refinements than this along one line of descent.
 const MOST_INSPECTIONS: u8 = 10;
@@ -40,24 +40,29 @@ impl<T: Real, S: Store> Panel<T, S> {
     #[inline]
     pub(super) fn report_drops(&mut self, sampler: &mut Sampler<'_, T, S>) {
         let g = &self.samples[self.worst];
-        if !(g[0].is_zero() || g[NODES - 1].is_zero())
-            || std::mem::replace(&mut self.has_reported, true)
-        {
+        let is_dead = |side: Side| {
+            g[side.pick(0, NODES - 1)].is_zero()
+                || self.edges[side].as_ref().is_some_and(|edge| edge.value[self.worst].is_zero())
+        };
+        if !Side::BOTH.into_iter().any(is_dead) || self.has_reported {
             return;
         }
         let is_alive = |node: &usize| !g[*node].is_zero();
-        let (Some(first), Some(last)) = ((0..NODES).find(is_alive), (0..NODES).rfind(is_alive))
-        else {
-            return;
-        };
-        for (alive, dead) in [(first, first.wrapping_sub(1)), (last, last + 1)] {
+        for side in Side::BOTH.into_iter().filter(|&side| is_dead(side)) {
+            let Some(alive) = side.pick((0..NODES).find(is_alive), (0..NODES).rfind(is_alive))
+            else {
+                break;
+            };
             let weight = g[alive].abs().smaller(self.error);
-            if dead < NODES && weight > T::epsilon() * self.mass {
+            if weight > T::epsilon() * self.mass {
                 let points = self.span.nodes(sampler.rule);
+                let next = points.get(side.pick(alive.wrapping_sub(1), alive + 1)).copied();
+                let x = next.or(self.edges[side].as_ref().map(|edge| edge.x));
                 let kind = Anomaly::Drop { origin: T::zero(), before: points[alive] };
-                sampler.symptoms.push(Symptom { x: points[dead], weight, kind });
+                sampler.symptoms.extend(x.map(|x| Symptom { x, weight, kind }));
             }
         }
+        self.has_reported = true;
     }
 
     /// Whether the trouble is a bump with nothing around it.

@@ -57,7 +57,14 @@ pub(super) fn integrate<T: Real, S: Store>(
     if ends.is_empty() {
         return Ok(None);
     }
-    let mut sum = up_to_fades(sampler, cuts, &ends, goal.tolerance)?;
+    let mut more = Vec::new();
+    let mut sum = up_to_fades(sampler, cuts, &ends, goal.tolerance, &mut |met| {
+        more.extend(met.iter().filter(|way| !ways.contains(way)));
+        !more.is_empty()
+    })?;
+    if !more.is_empty() {
+        return integrate(sampler, cuts, &[ways, &more].concat(), goal, best);
+    }
     for _ in 0..MOST_DOUBLINGS {
         for end in &mut ends {
             let term = end.advance(sampler, goal.tolerance.bound(length(&sum.value)))?;
@@ -140,8 +147,13 @@ impl<T: Real> End<T> {
         let mut cuts = [old, last].map(|r| Cut::bare(way.x(r))).to_vec();
         Cut::sort(&mut cuts);
         let tolerance = Tolerance { relative: T::zero(), absolute: tolerance };
-        let term =
-            weighted(sampler, &cuts, &|x| self.weight(new, x) - self.weight(old, x), tolerance)?;
+        let term = weighted(
+            sampler,
+            &cuts,
+            &|x| self.weight(new, x) - self.weight(old, x),
+            tolerance,
+            &mut |_| false,
+        )?;
         self.terms.iter_mut().zip(term.value.iter()).for_each(|(terms, &part)| terms.push(part));
         self.errors.push(term.error);
         self.onset.r = new;
@@ -203,6 +215,7 @@ fn up_to_fades<T: Real, S: Store>(
     cuts: &[Cut<T, S>],
     ends: &[End<T>],
     tolerance: Tolerance<T>,
+    stops_at: &mut dyn FnMut(&[Way<T>]) -> bool,
 ) -> Result<Estimate<T, S>> {
     let weight =
         |x: T| ends.iter().fold(T::one(), |weight, end| weight * end.weight(end.onset.r, x));
@@ -213,16 +226,17 @@ fn up_to_fades<T: Real, S: Store>(
     });
     cuts.extend(ends.iter().map(|end| Cut::bare(end.onset.way.x(end.after(1.0)))));
     Cut::sort(&mut cuts);
-    weighted(sampler, &cuts, &weight, tolerance)
+    weighted(sampler, &cuts, &weight, tolerance, stops_at)
 }
 
 /// The integral under a `weight`. If its share of the `tolerance` is out of reach, the estimate's error
-/// says by how much.
+/// says by how much. It is left unfinished if the caller `stops_at` more ways that may oscillate.
 fn weighted<T: Real, S: Store>(
     sampler: &mut Sampler<'_, T, S>,
     cuts: &[Cut<T, S>],
     weight: &dyn Fn(T) -> T,
     tolerance: Tolerance<T>,
+    stops_at: &mut dyn FnMut(&[Way<T>]) -> bool,
 ) -> Result<Estimate<T, S>> {
     let (width, share) = (sampler.width, T::of(INNER_SHARE));
     let (aim, remaining) = (sampler.aim * share, sampler.remaining);
@@ -236,11 +250,15 @@ fn weighted<T: Real, S: Store>(
     let goal = Goal { tolerance, of_mass: T::zero(), has_floor: false, is_thorough: true };
     let mut sampler = Sampler::new(&mut integrand, width, None, aim, remaining);
     let mut driver = Driver::new(&mut sampler, cuts)?;
-    match driver.run(&mut sampler, goal, &Unseen::nothing) {
-        Err(Error::ToleranceUnreachable { .. } | Error::Cancellation { .. }) => {
-            Ok(driver.estimate(width, goal, Unseen::nothing()))
+    loop {
+        match driver.run_to_oscillation(&mut sampler, goal, &Unseen::nothing) {
+            Ok(Some(estimate)) => return Ok(estimate),
+            Ok(None) if !stops_at(&driver.oscillating) => {}
+            Ok(None) | Err(Error::ToleranceUnreachable { .. } | Error::Cancellation { .. }) => {
+                return Ok(driver.estimate(width, goal, Unseen::nothing()));
+            }
+            Err(cause) => return Err(cause),
         }
-        outcome => outcome,
     }
 }
 

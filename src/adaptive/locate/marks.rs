@@ -12,6 +12,8 @@ use crate::side::Sides;
 const SAME_FEATURE: f64 = 4.0;
 /// Pulses within this factor in width are alike.
 const ALIKE: f64 = 4.0;
+/// Among features at random places, one pair in so many is taken to be close by chance.
+const CLOSE_BY_CHANCE: usize = 16;
 /// A peak's flanks are compared at this many of its widths, and at twice that.
 const FLANK_WIDTHS: f64 = 8.0;
 /// Between them the bend of a flank like a power falls by a factor in this range. That of a Gaussian
@@ -116,8 +118,7 @@ pub(crate) fn train<T: Real>(
     }
     pulses.retain(|(width, mark)| width.is_finite() && mark.height(*width) > least_height);
     pulses.sort_by(|a, b| compare(a.0, b.0));
-    // Among many features at random places, a few are close by chance.
-    let scale = pulses.get(pulses.len() / 4)?.0;
+    let scale = pulses.get(pulses.len() / CLOSE_BY_CHANCE)?.0;
     pulses.retain(|pulse| scale <= pulse.0 * T::of(ALIKE) && pulse.0 <= scale * T::of(ALIKE));
     let places = || pulses.iter().map(|pulse| pulse.1.x);
     let hull = Sides::new(places().reduce(T::smaller)?, places().reduce(T::larger)?);

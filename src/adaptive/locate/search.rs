@@ -3,13 +3,15 @@
 use std::f64::consts::PI;
 
 use crate::adaptive::sampling::{Cut, NODES, Row, Sampler, Store, not_finite};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::real::{GOLDEN_SHARE, Order, Real, midpoint};
 
 /// Half of the logarithmic points lie within this many binary orders of the range's own scale.
 const SPREAD_BITS: f64 = 14.0;
 /// On an infinite range the even points go this far: enough to find a Gaussian of unit width.
 const EVEN_REACH: f64 = 2e6;
+/// Beyond this many times its own scale, an infinite range is extreme. x⁵⁰ overflows there.
+const ORDINARY_REACH: f64 = 1e6;
 /// A round that finds more points than this has found all that it needs.
 const MOST_FINDS: usize = 64;
 /// The rounds that count from the first find on. The second shows other bumps of a like width.
@@ -92,8 +94,16 @@ impl<T: Real> Pattern<T> {
 
     /// Whether `x` is at a scale where a formula may overflow though the integrand is zero.
     fn is_at_extreme_scale(&self, x: T) -> bool {
-        let near = (self.b - self.a) * T::epsilon().sqrt();
-        !((x - self.a).smaller(self.b - x) > near && x.abs() > near)
+        let ends = [self.a, self.b].into_iter().filter(|end| end.is_finite());
+        let width = self.b - self.a;
+        let scale = if width.is_finite() {
+            width
+        } else {
+            ends.fold(T::one(), |scale, end| scale.larger(end.abs()))
+        };
+        let (near, distance) =
+            (scale * T::epsilon().sqrt(), (x - self.a).smaller(self.b - x).smaller(x.abs()));
+        distance <= near || (!width.is_finite() && x.abs() > scale * T::of(ORDINARY_REACH))
     }
 }
 
@@ -118,7 +128,7 @@ fn mass<T: Real, S: Store>(
     let is_new = |x: T| a < x && x < b && cuts.iter().all(|cut| cut.x != x);
     let reserve = sampler.remaining - most.min(sampler.remaining / 2);
     let mut finds: Vec<Cut<T, S>> = Vec::new();
-    let (mut count, mut finding_rounds) = (1, 0);
+    let (mut count, mut finding_rounds, mut overflow) = (1, 0, None);
     while sampler.remaining - reserve >= 2 * count * pattern.rays.len()
         && finding_rounds < FINDING_ROUNDS
     {
@@ -129,6 +139,7 @@ fn mass<T: Real, S: Store>(
                 if flags.is_some_and(|flags| !flags.overflow && !flags.underflow) {
                     return Err(not_finite(x));
                 }
+                overflow = overflow.filter(|&other: &T| other.abs() < x.abs()).or(Some(x));
             }
             if cut.height() > T::zero() && finds.len() < MOST_FINDS {
                 finds.push(cut);
@@ -138,6 +149,10 @@ fn mass<T: Real, S: Store>(
             finding_rounds += 1;
         }
         count *= 2;
+    }
+    // Zeros beside an overflow may be its doing, as those of x³⁰⁰e⁻ˣ/300! are.
+    if let (Some(x), true) = (overflow, finds.is_empty()) {
+        return Err(Error::Overflow { x: x.as_f64() });
     }
     for x in mirror_images(&finds).into_iter().filter(|&x| is_new(x)) {
         finds.extend(Some(Cut::sampled(sampler, x)?).filter(|cut| cut.height() > T::zero()));

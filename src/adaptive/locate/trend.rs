@@ -19,12 +19,9 @@ const FADING: f64 = 16.0;
 const KINK_SCATTER: f64 = 3.0;
 /// A bend that grows by this factor was not shown by the samples that the zoom began with. Tuned.
 const GROWTH: f64 = 4.0;
-/// The bend at a singularity varies with its place in the window, but never by this factor.
-const LEVELLING: f64 = 1e3;
 
 pub(super) struct Trend<T> {
     first: T,
-    largest: T,
     /// The latest bend.
     pub bend: T,
     /// The latest bend times its window's width: about what the feature adds to the integral there.
@@ -45,7 +42,6 @@ impl<T: Real> Trend<T> {
     pub fn new(bend: T) -> Self {
         Self {
             first: bend,
-            largest: bend,
             bend,
             weight: T::infinity(),
             halvings: 0,
@@ -66,7 +62,7 @@ impl<T: Real> Trend<T> {
         self.smooth_halvings = if is_smooth { self.smooth_halvings + 1 } else { 0 };
         self.steady_halvings = if is_steady { self.steady_halvings + 1 } else { 0 };
         self.has_grown |= has_outgrown(bend, self.first);
-        (self.bend, self.weight, self.largest) = (bend, bend * width, self.largest.larger(bend));
+        (self.bend, self.weight) = (bend, bend * width);
         self.earlier_weight =
             std::mem::replace(&mut self.recent_weights[self.halvings % MEMORY], self.weight);
         self.least_earlier_weight = self.least_earlier_weight.smaller(self.earlier_weight);
@@ -93,15 +89,11 @@ impl<T: Real> Trend<T> {
         self.steady_halvings == MEMORY
     }
 
-    /// Whether the bend has grown and then all but vanished, as on a peak that is only some hundred
-    /// numbers wide. Rounding hides the fourfold falls there.
-    pub fn has_levelled_off(&self) -> bool {
-        self.has_grown && self.bend * T::of(LEVELLING) < self.largest
-    }
-
-    /// Whether the weight falls as that of a bounded feature does, and is now `negligible`.
+    /// Whether the weight falls as that of a bounded feature does, and is now `negligible`. What may
+    /// be a jump is followed until that is sure.
     pub fn has_faded_to(&self, negligible: T) -> bool {
         self.halvings > MEMORY
+            && !(1..MEMORY).contains(&self.steady_halvings)
             && self.weight * T::of(FADING) <= self.least_earlier_weight
             && self.weight <= negligible
     }
@@ -145,16 +137,6 @@ mod tests {
         assert!(trend(0.0, 7).has_faded_to(0.01) && !trend(0.0, 7).has_faded_to(0.001));
         assert!(!trend(0.0, 6).has_faded_to(1.0));
         assert!(trend(-0.3, 40).has_faded_to(1.0) && !trend(-0.4, 40).has_faded_to(1.0));
-    }
-
-    #[test]
-    fn a_peak_levels_off_and_a_kink_does_not() {
-        let after = |bend| {
-            let mut peak = trend(-1.0, 10);
-            peak.record(bend, 1e-4);
-            peak.has_levelled_off()
-        };
-        assert!(after(1.0) && !after(1.1) && !trend(1.0, 20).has_levelled_off());
     }
 
     #[test]

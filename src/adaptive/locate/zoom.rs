@@ -288,7 +288,7 @@ impl<T: Real, S: Store> Lens<'_, '_, T, S> {
     /// The feature in a window that cannot be halved: a jump, or else a singularity at the number
     /// where the integrand is largest.
     fn settle(&mut self, window: Window<T, S>, trend: &Trend<T>) -> Result<Feature<T, S>> {
-        if trend.is_jump() || trend.has_levelled_off() {
+        if trend.is_jump() {
             return Ok(window.bounded(trend.bend * window.width(), trend));
         }
         let start = window.middle.x;

@@ -5,6 +5,8 @@
 
 mod peaks;
 
+use super::integrator::inner_point;
+use super::sampling::{Flags, watch};
 use super::{Integral, Integrator};
 use crate::error::{Error, Failure, Result};
 use crate::real::{Order, Real, epsilons};
@@ -136,6 +138,13 @@ impl<T: Real> Integrator<T> {
             inner.max_evaluations(self.max_evaluations).integrate(scaled, range.low, range.high);
         if let Some(cause) = spent {
             return Err(cause);
+        }
+        if outcome.as_ref().is_ok_and(|integral| integral.all_zero) && highest.0.is_infinite() {
+            // A logarithm that was taken after the underflow has come too late.
+            let x = inner_point(range.low, range.high);
+            if let (Ok(_), Some(Flags { underflow: true, .. })) = watch(|| log_f(x)) {
+                return Err(Error::Overflow { x: x.as_f64() });
+            }
         }
         // Beside a singular point the height is large, but only for want of width.
         let room = found

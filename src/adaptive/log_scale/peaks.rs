@@ -16,6 +16,9 @@ const FADED_POWER: f64 = 5.0;
 const MOST_PEAKS: usize = 48;
 /// The rays from a peak reach this many times as far as it lies from 0.
 const AROUND: f64 = 4.0;
+/// A close search has so many points for each bit, over so many bits on either side of 1.
+const COMB_POINTS: usize = 128;
+const COMB_BITS: usize = 20;
 /// Each round may find a peak beside each one of the round before.
 const ROUNDS: usize = 6;
 /// A peak is located once its neighbours are within this of it, in the logarithm.
@@ -74,6 +77,11 @@ pub(super) fn peaks<T: Real>(
         most: T::neg_infinity(),
     };
     scan.cover(seeds)?;
+    if scan.samples.iter().any(|sample| {
+        sample.log.is_infinite() && scan.may_sample(sample.x) && scan.is_near(sample.x)
+    }) {
+        scan.comb()?;
+    }
     let mut peaks: Vec<Peak<T>> = Vec::new();
     for round in 1..=ROUNDS {
         let known = std::mem::replace(&mut peaks, scan.climb_all()?);
@@ -220,6 +228,31 @@ impl<T: Real> Scan<'_, '_, T> {
         Ok(())
     }
 
+    /// Whether `x` is at an ordinary scale, and not just beside 0 or far out.
+    fn is_near(&self, x: T) -> bool {
+        let width = self.range.high - self.range.low;
+        width.is_finite() || x.abs().log2().abs() < T::from_count(COMB_BITS)
+    }
+
+    /// Samples closely, for an ln f that is −∞ in places and shows no way there.
+    fn comb(&mut self) -> Result<()> {
+        let (Sides { low, high }, count) = (self.range, 2 * COMB_BITS * COMB_POINTS);
+        for share in (0..count).map(|k| T::of((k as f64 + GOLDEN_SHARE) / count as f64)) {
+            let far = ((share + share - T::one()) * T::from_count(COMB_BITS)).exp2();
+            let points = if (high - low).is_finite() {
+                [low + (high - low) * share, T::nan()]
+            } else {
+                [-far, far]
+            };
+            for x in points {
+                if self.may_sample(x) {
+                    self.take(x)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Samples at distances from `origin` that change by this `ratio`. Tells whether the mass was
     /// still growing, and the largest of all, when the numbers ran out.
     fn follow(&mut self, origin: T, mut offset: T, ratio: T) -> Result<bool> {
@@ -229,6 +262,9 @@ impl<T: Real> Scan<'_, '_, T> {
                 break;
             }
             let sample = self.take(origin + offset)?;
+            if is_growing && self.poles.last() == Some(&sample.x) {
+                break;
+            }
             let log_mass = sample.log + offset.abs().ln();
             let is_rising = log_mass > last;
             (is_growing, last, self.most) =

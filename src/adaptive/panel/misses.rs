@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::coefficients::Fit;
-use super::{Panel, Parent};
+use super::coefficients::{Fit, allowed, rounding};
+use super::{Panel, Parent, Trouble};
 use crate::adaptive::sampling::kronrod::{combine, first_node_in};
 use crate::adaptive::sampling::{MIDDLE, NODES, Row, Sampler, Store, Witness};
 use crate::real::Real;
@@ -60,6 +60,18 @@ impl<T: Real, S: Store> Panel<T, S> {
         }
         let share = (witness.x - span.end(side)).abs() / (span.stretch(witness.x) * inset);
         off_chord(sampled, [end, first], share)
+    }
+
+    /// Tests a finished panel against the samples of the `parent` that it is a part of.
+    #[cold]
+    pub fn answer_for(&mut self, sampler: &Sampler<'_, T, S>, parent: &Self) {
+        let allowed = allowed(self.level, rounding(self.mass, self.drift));
+        for component in 0..self.samples.len() {
+            if let Some(missed) = self.parent_miss(sampler, parent, component, allowed) {
+                self.error += T::of(WIDEST_GAP) * missed;
+                (self.trouble, self.worst) = (Trouble::Inner, component);
+            }
+        }
     }
 
     /// Whether the inner witness lies before the second node on this `side`.
@@ -132,7 +144,7 @@ pub(super) fn off_chord<T: Real>(sample: T, [from, to]: [T; 2], share: T) -> T {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Trouble, panel_of};
+    use super::super::panel_of;
     use super::*;
     use crate::adaptive::sampling::{Kronrod, Span, with_sampler};
     use crate::side::Sides;

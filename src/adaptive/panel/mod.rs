@@ -3,7 +3,7 @@
 //! A [`Panel`] takes the integrand at the 21 nodes of a span. [`coefficients`] judges the decay of
 //! their top eight coefficients, and [`misses`] tests their polynomial against the witnesses.
 //! Either may find [`Trouble`], which decides how `control` refines the panel, with [`blame`]. Before it is cut,
-//! [`raise`] may give it more nodes. A [`Glance`] does the same sums for a range that needs only one.
+//! [`raise`] may give it more nodes, for a new [`reading`]. A [`Glance`] does the same sums for a range that needs only one.
 //!
 //! - A panel is *rough* if its coefficients do not decay.
 //! - Its *error* is what refinement can remove, and its *noise* is what rounding leaves.
@@ -17,6 +17,7 @@ mod hole;
 mod lineage;
 mod misses;
 mod raise;
+mod reading;
 
 use super::sampling::kronrod::dot;
 use super::sampling::{Edges, MIDDLE, NODES, Row, Sampler, Span, Store, Vector, Witness};

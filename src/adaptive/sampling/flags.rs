@@ -17,7 +17,7 @@ pub(crate) struct Flags {
 
 /// Runs `work`, and tells which flags it raised. There are none on WebAssembly, or under some
 /// emulators.
-pub(super) fn watch<R>(work: impl FnOnce() -> R) -> (R, Option<Flags>) {
+pub(crate) fn watch<R>(work: impl FnOnce() -> R) -> (R, Option<Flags>) {
     static ARE_KEPT: OnceLock<bool> = OnceLock::new();
     let only_overflow = Flags { overflow: true, underflow: false };
     let are_kept = *ARE_KEPT.get_or_init(|| raised_by(overflow).1 == only_overflow);

@@ -29,7 +29,7 @@ mod witness;
 
 pub(super) use excluded::Excluded;
 pub(super) use filon::{Shape, Wave};
-pub(super) use flags::Flags;
+pub(super) use flags::{Flags, watch};
 pub(super) use insets::WIDEST_BITS;
 pub(super) use kronrod::{Kronrod, MIDDLE, NODES, Row};
 #[cfg(test)]

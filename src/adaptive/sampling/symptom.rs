@@ -17,6 +17,10 @@ pub(crate) enum Anomaly<T> {
     Drop { origin: T, before: T },
     /// On such a way it has left the law that it kept `before`.
     Break { origin: T, before: T },
+    /// It is not finite here, long after it has faded on the way from the point `before`.
+    Relapse { before: T },
+    /// It has jumped by one unit of a difference that has lost nearly all its digits.
+    Rounding { unit: T },
     /// It jumps between here and the `next` point up.
     Jump { next: T },
     /// It has jumped to zero here, from the `last` point at which it is not.
@@ -28,6 +32,6 @@ pub(crate) enum Anomaly<T> {
 impl<T> Anomaly<T> {
     /// Whether a sound integrand may show it a thousand times.
     pub fn is_commonplace(&self) -> bool {
-        matches!(self, Self::End { .. } | Self::Steps)
+        matches!(self, Self::End { .. } | Self::Rounding { .. } | Self::Steps)
     }
 }

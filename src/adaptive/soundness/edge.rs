@@ -130,13 +130,22 @@ fn first_pass<T: Real>(
     Ok(None)
 }
 
+/// The edge of the nearest finite stretch, from a point `x` that is not in one.
+pub(super) fn nearest_finite<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    x: T,
+    wall: T,
+) -> Result<Option<Edge<T>>> {
+    first_pass(x, wall, |x| Ok(Height::take(sampler, x)?.size.is_finite()))
+}
+
 /// The edge of the nearest live stretch, from a point `x` at which the integrand is not finite.
 pub(super) fn nearest_life<T: Real, S: Store>(
     sampler: &mut Sampler<'_, T, S>,
     x: T,
     wall: T,
 ) -> Result<Option<Edge<T>>> {
-    match first_pass(x, wall, |x| Ok(Height::take(sampler, x)?.size.is_finite()))? {
+    match nearest_finite(sampler, x, wall)? {
         Some(edge) if !Height::take(sampler, edge.inside)?.is_alive() => {
             first_pass(edge.inside, wall, |x| Ok(Height::take(sampler, x)?.is_alive()))
         }
@@ -209,14 +218,24 @@ pub(super) fn recovery<T: Real, S: Store>(
     limit: T,
 ) -> Result<Option<T>> {
     let had_overflowed = Evidence::take(sampler, edge.inside)?.shows_overflow(edge.inside);
-    let works = |x: T| {
-        let found = Evidence::take(sampler, x)?;
-        let is_spoiled = found.shows_overflow(x) && (found.size.is_zero() || !had_overflowed);
-        let is_unexplained =
-            found.size.is_zero() && found.flags.is_none_or(|flags| flags.underflow);
-        Ok(found.size.is_finite() && !is_spoiled && !is_unexplained)
+    let is_clear = |found: Evidence<T>| {
+        found.size.is_finite()
+            && !(found.shows_overflow(edge.outside) && (found.size.is_zero() || !had_overflowed))
     };
-    Ok(first_pass(edge.outside, limit, works)?.map(|edge| edge.inside))
+    let is_explained = |found: Evidence<T>| {
+        !found.size.is_zero() || found.flags.is_some_and(|flags| !flags.underflow)
+    };
+    // The overflow may end in a live stretch too short for any way to meet.
+    let Some(end) = first_pass(edge.outside, limit, |x| Evidence::take(sampler, x).map(is_clear))?
+    else {
+        return Ok(None);
+    };
+    if is_explained(Evidence::take(sampler, end.inside)?) {
+        return Ok(Some(end.inside));
+    }
+    let works =
+        |x: T| Evidence::take(sampler, x).map(|found| is_clear(found) && is_explained(found));
+    Ok(first_pass(end.inside, limit, works)?.map(|edge| edge.inside))
 }
 
 #[cfg(test)]

@@ -2,31 +2,21 @@
 
 use super::bridge::Frontier;
 use super::edge::{self, Blame, Edge, Evidence, Height};
-use super::noise::{Fraying, Meter};
+use super::noise::Meter;
 use super::path::{Path, Terrain, direction, precedes};
 use super::{Flaw, Zone};
 use crate::adaptive::sampling::{Anomaly, Sampler, Store, Symptom, not_finite, size};
 use crate::error::{Error, Result};
-use crate::real::{Order, Real, epsilons, midpoint, ulp};
+use crate::real::{Real, epsilons, ulp};
 use crate::side::Side;
 
 /// The relative error of a formula up to where it overflows, in epsilons. A large power amplifies
 /// that of x.
-const SOUND_ROUNDINGS: f64 = 1e3;
+pub(super) const SOUND_ROUNDINGS: f64 = 1e3;
 /// Slices toward a singular point end this many spacings of the type's numbers from it.
 const CLOSEST: f64 = 4096.0;
-/// A look for noise goes back at least this many bits. The last step of a formula that cancels like
-/// x^0.3 is that long.
-const LEAST_LOOK: f64 = 5.0;
 /// A second look starts this share of the way back, so that its windows are others.
 const SECOND_LOOK: f64 = 0.04;
-/// Noise is put down to an underflow that starts within this many bits before it shows.
-const UNDERFLOW_BITS: f64 = 16.0;
-/// Beyond a frontier of noise, this many samples look for a new bump, each this many bits further.
-const CREST_LOOKS: usize = 32;
-const CREST_BITS: f64 = 0.25;
-/// Windows that start so many looks after a crest overlap, and cover its neighbours.
-const CREST_WINDOWS: [f64; 3] = [-1.25, -0.5, 0.25];
 
 pub(crate) struct Examiner<'e, 'a, T: Real, S> {
     pub sampler: &'e mut Sampler<'a, T, S>,
@@ -87,10 +77,13 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
                 }
             }
             Anomaly::End { last } => self.frayed(last, direction(last, x), None, last),
-            Anomaly::Steps => match self.frayed(x, Side::Low, None, x)? {
-                None => self.frayed(x, Side::High, None, x),
-                zone => Ok(zone),
-            },
+            Anomaly::Relapse { before } => self.relapse(x, before).map(|()| None),
+            Anomaly::Steps | Anomaly::Rounding { .. } => {
+                match self.frayed(x, Side::Low, None, x)? {
+                    None => self.frayed(x, Side::High, None, x),
+                    zone => Ok(zone),
+                }
+            }
         }
     }
 
@@ -190,102 +183,10 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
         }
         Ok(doubting_break_points(zone, &terrain))
     }
-
-    /// The zone that starts where noise has grown coarse, on the way through `x` from at least as
-    /// far back as `before`. A ladder's `origin` is a landmark too.
-    #[cold]
-    fn frayed(
-        &mut self,
-        x: T,
-        toward: Side,
-        origin: Option<T>,
-        before: T,
-    ) -> Result<Option<Zone<T, S>>> {
-        let terrain = (self.terrain)();
-        let landmark = terrain.landmark(x, toward);
-        let near = origin
-            .filter(|&origin| precedes(x, origin, toward) && precedes(origin, landmark, toward));
-        let inward =
-            near.into_iter().chain([landmark]).filter_map(|origin| terrain.inward(x, origin));
-        for path in inward.chain([terrain.outward(x, toward, terrain.limits[toward])]) {
-            let Some(mut frontier) = self.fraying(path, x, before)? else { break };
-            if !path.is_inward {
-                frontier.path.limit = self.start_of_new_bump(&frontier)?.unwrap_or(path.limit);
-            } else if !self.is_sound_beyond(&frontier, &terrain)? {
-                continue;
-            }
-            return Ok(Some(doubting_break_points(
-                frontier.bridge(self.sampler, &terrain)?,
-                &terrain,
-            )));
-        }
-        Ok(None)
-    }
-
-    fn fraying(&mut self, path: Path<T>, x: T, before: T) -> Result<Option<Frontier<T>>> {
-        let mut meter = Meter { sampler: self.sampler, path, anchor: x };
-        let Some(found) = meter.look_back(path.bits(before, x).larger(T::of(LEAST_LOOK)))? else {
-            return Ok(None);
-        };
-        let Fraying { frontier, sound, noise } = found;
-        // Underflow takes digits away one by one too. Something else may have underflowed long before.
-        let earlier =
-            path.shift(sound, -T::of(UNDERFLOW_BITS).smaller(path.room(sound) * T::of(0.5)));
-        Ok(Some(match edge::onset_of_underflow(self.sampler, frontier, earlier)? {
-            Some(x) => Frontier {
-                path,
-                flaw: Flaw::Overflow,
-                x,
-                sound: x,
-                noise: epsilons(SOUND_ROUNDINGS),
-            },
-            None => Frontier { path, flaw: Flaw::Cancellation, x: frontier, sound, noise },
-        }))
-    }
-
-    /// Whether the trouble on an inward path ends at its origin. Any point in a noisy stretch has
-    /// noise that grows toward it from one side.
-    fn is_sound_beyond(&mut self, frontier: &Frontier<T>, terrain: &Terrain<T>) -> Result<bool> {
-        let Path { origin, toward, .. } = frontier.path;
-        let (mirror, limit) = (origin + (origin - frontier.sound), terrain.limits[toward]);
-        if origin.is_zero() || origin == limit {
-            return Ok(true);
-        }
-        let mirror = if precedes(mirror, limit, toward) { mirror } else { midpoint(origin, limit) };
-        let path = Path { toward: toward.opposite(), ..frontier.path };
-        Meter { sampler: self.sampler, path, anchor: mirror }.is_sound_at(T::zero())
-    }
-
-    /// The lowest point before a smooth crest beyond the frontier. What cancellation leaves is
-    /// jagged or monotone, so such a crest is another part of the integrand.
-    fn start_of_new_bump(&mut self, frontier: &Frontier<T>) -> Result<Option<T>> {
-        let (path, stride) = (frontier.path, T::of(CREST_BITS));
-        let points = (1..=CREST_LOOKS).map(|k| path.shift(frontier.x, stride * T::from_count(k)));
-        let inside = points.take_while(|&x| precedes(x, path.limit, path.toward));
-        let heights: Vec<_> =
-            inside.map(|x| Height::take(self.sampler, x)).collect::<Result<_>>()?;
-        let crests = (1..heights.len().saturating_sub(1))
-            .filter(|&k| heights[k].size > heights[k - 1].size.larger(heights[k + 1].size));
-        let Some(crest) =
-            crests.reduce(|a, b| if heights[b].size > heights[a].size { b } else { a })
-        else {
-            return Ok(None);
-        };
-        let mut meter = Meter { sampler: self.sampler, path, anchor: heights[crest].x };
-        for start in CREST_WINDOWS {
-            if !meter.is_sound_at(stride * T::of(start))? {
-                return Ok(None);
-            }
-        }
-        Ok(heights[..crest]
-            .iter()
-            .reduce(|a, b| if b.size <= a.size { b } else { a })
-            .map(|lowest| lowest.x))
-    }
 }
 
 /// The caller has said that something happens at a break point, so a law may not hold past it.
-fn doubting_break_points<T: Real, S: Store>(
+pub(super) fn doubting_break_points<T: Real, S: Store>(
     mut zone: Zone<T, S>,
     terrain: &Terrain<T>,
 ) -> Zone<T, S> {

@@ -16,8 +16,14 @@ const ENVELOPE_LOOKS: usize = 3;
 const LEAST_RISE: f64 = 8.0;
 /// The safety factor on the bound. It covers a decay that slows down as 1/(x ln²x) does.
 const SAFETY: f64 = 4.0;
-/// A rate that changes by less than this share of its last change is settling.
-const SETTLING: f64 = 0.75;
+/// The law before a frontier is judged on looks so many bits apart.
+const LAW_BITS: f64 = 0.25;
+/// A rate whose changes shrink at least like this power of the distance is settling.
+const SETTLING_POWER: f64 = 0.4;
+/// Successive changes of a rate that follows a law have ratios within this share of each other.
+const STEADY_SHARE: f64 = 0.05;
+/// An integrand above this power of the largest number overflows as a whole.
+const WHOLE_POWER: f64 = 0.99;
 
 /// A bound on the integral from `start` on.
 #[derive(Clone, Copy, Debug)]
@@ -74,28 +80,34 @@ pub(super) fn diverges_before<T: Real, S: Store>(
     noise: T,
 ) -> Result<bool> {
     let mut logs = [T::zero(); 5];
-    let stride = (path.room(sound) / T::from_count(logs.len())).smaller(T::one());
+    let stride = (path.room(sound) / T::from_count(logs.len())).smaller(T::of(LAW_BITS));
     for (k, log) in logs.iter_mut().rev().enumerate() {
         let x = path.shift(sound, -stride * T::from_count(k));
         let rung = Rung::take(sampler, path.origin, x - path.origin)?;
         *log = rung.height().ln() + rung.factor.abs().ln();
     }
-    Ok(never_falls(logs, noise * T::of(LEAST_RISE)))
+    let is_whole = logs[4] > T::max_value().ln() * T::of(WHOLE_POWER) && logs[4] > logs[3];
+    Ok(is_whole || never_falls(logs, stride, noise * T::of(LEAST_RISE)))
 }
 
-/// Whether a sequence with these `logs` is level or rises, and will go on so. x¹⁵⁰e⁻ˣ still rises
-/// where it overflows, but less and less.
-fn never_falls<T: Real>(logs: [T; 5], noise: T) -> bool {
+/// Whether a sequence with these `logs`, so many `bits` apart, is level or rises, and will go on so.
+/// x¹⁵⁰e⁻ˣ and 200ˣ/x! still rise where they overflow, but less and less.
+fn never_falls<T: Real>(logs: [T; 5], bits: T, noise: T) -> bool {
     let rates: [T; 4] = std::array::from_fn(|k| logs[k + 1] - logs[k]);
     let [first, before, last]: [T; 3] = std::array::from_fn(|k| rates[k + 1] - rates[k]);
     let ratio = last / before;
-    if last >= -noise {
-        rates[3] >= -noise && before >= -noise.larger(first.abs())
-    } else {
-        // The changes still to come may fall a little more slowly, so their sum is doubtful.
-        let to_come = last * ratio / (T::one() - ratio);
-        T::zero() < ratio && ratio < T::of(SETTLING) && rates[3] + to_come * T::of(0.5) >= -noise
+    if last.abs() <= noise {
+        return rates[3] >= -noise && before.abs() <= noise + noise;
     }
+    let is_steady = (ratio - before / first).abs()
+        < T::of(STEADY_SHARE) * bits + T::of(4.0) * noise / last.abs();
+    if is_steady && T::zero() < ratio && ratio < (-bits * T::of(SETTLING_POWER)).exp2() {
+        // The changes still to come may fall a little more slowly, so their sum is doubtful.
+        let to_come = (last * ratio / (T::one() - ratio)).smaller(T::zero());
+        return rates[3] + to_come * T::of(0.5) >= -noise;
+    }
+    // That of an exponential grows like the distance, and any that grows faster is as sure.
+    last > T::zero() && rates[3] > T::zero() && ratio + T::of(4.0) * noise / last >= bits.exp2()
 }
 
 #[cfg(test)]
@@ -130,6 +142,8 @@ mod tests {
         };
         assert!(diverges(f64::recip) && diverges(f64::exp) && diverges(|x| 1.0 / (1.0 + x)));
         assert!(!diverges(|x| x.powi(150) * (-x).exp()) && !diverges(|x| x * (-x / 1e9).exp()));
-        assert!(!diverges(|x| x.powf(-1.001)));
+        assert!(
+            !diverges(|x| x.powf(-1.001)) && !diverges(|x| 200f64.powf(x) / libm::tgamma(x + 1.0))
+        );
     }
 }

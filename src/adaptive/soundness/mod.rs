@@ -4,9 +4,9 @@
 //! digit below 10⁻⁸. Samples from there say nothing about the integrand that was meant.
 //!
 //! [`examine`](mod@examine) takes a symptom, and looks for a frontier along a [`path`]: [`edge`] finds
-//! where a part overflows, and [`noise`] where the digits run out. [`bridge`] then makes a [`Zone`] of
+//! where a part overflows, and [`fraying`] where, by the [`noise`], the digits run out. [`bridge`] then makes a [`Zone`] of
 //! what lies beyond. Its integral is bounded by [`fading`], or extrapolated by [`series`] from
-//! what [`limits`] offers.
+//! what [`limits`] offers. [`relapse`] is for an overflow that shows growth where all seemed over.
 //!
 //! - The integrand is *alive* where it is finite and not zero.
 //! - A *frontier* is the last place at which the formula can still be used.
@@ -17,9 +17,11 @@ mod bridge;
 mod edge;
 mod examine;
 mod fading;
+mod fraying;
 mod limits;
 mod noise;
 mod path;
+mod relapse;
 mod series;
 
 use super::sampling::{Store, Vector};

@@ -29,6 +29,8 @@ const GROWTH: f64 = 16.0;
 /// A look for steps narrows its window by this factor, this many times.
 const NARROWING: f64 = 4.0;
 const NARROWINGS: usize = 6;
+/// In a window with fewer numbers than this, the rounding of the nodes hides any steps.
+const FEWEST_NUMBERS: f64 = 1024.0;
 /// Taking the logarithm adds up to this many roundings.
 const LOGARITHM_ROUNDINGS: f64 = 1e3;
 /// Noise within this factor of what rounding the nodes explains is not the formula's.
@@ -189,6 +191,11 @@ impl<T: Real, S: Store> Meter<'_, '_, T, S> {
         let first = self.read(place - radius, place + radius)?;
         'narrowing: for _ in 0..NARROWINGS {
             radius /= T::of(NARROWING);
+            if !Span::around(None, self.point(place - radius), self.point(place + radius))
+                .holds(FEWEST_NUMBERS)
+            {
+                return Ok(first.is_noise);
+            }
             for offset in [0.0, 2.0, -2.0, 1.0, -1.0, 3.0, -3.0, 4.0, -4.0] {
                 let center = place + radius * T::of(offset);
                 let reading = self.read(center - radius, center + radius)?;

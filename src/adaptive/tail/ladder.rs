@@ -122,8 +122,10 @@ impl<T: Real, S: Store> Ladder<T, S> {
     /// Whether the densities fall so slowly that the integral may well diverge.
     pub fn may_diverge(&self) -> bool {
         // Toward 0 and infinity the rungs are many and sharp, so there no creep means a power.
-        let is_power =
-            self.origin.is_zero() && self.creep.is_zero() && self.rungs.len() >= CREEP_RUNGS;
+        let is_power = self.origin.is_zero()
+            && self.creep.is_zero()
+            && self.rungs.len() >= CREEP_RUNGS
+            && self.decay < T::one() - T::epsilon().sqrt();
         law::barely_decays(self.decay) && !is_power && !law::creeps_to_a_limit(self.creep)
     }
 

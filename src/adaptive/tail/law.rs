@@ -26,8 +26,8 @@ const CURVATURE_ROUNDINGS: f64 = 1e3;
 const FASTEST_CREEP: f64 = 0.25;
 /// 1/(x ln x) has a creep of 1, and 1/(x ln x ln ln x), which diverges too, one of 0.85.
 const DIVERGENT_CREEP: f64 = 0.75;
-/// A pole grows by this factor over even the shortest stride.
-const LEVEL_RATIO: f64 = 1.5;
+/// A level integrand's density halves over the shortest stride. That of a pole does not fall at all.
+const LEVEL_FALL: f64 = 0.6;
 /// Creep is measured this many rungs from the end, where the blur is slight.
 pub(super) const CREEP_RUNGS: usize = 6;
 
@@ -57,11 +57,9 @@ pub(super) fn creeps_to_a_limit<T: Real>(creep: T) -> bool {
     T::zero() < creep && creep < T::of(DIVERGENT_CREEP)
 }
 
-/// Whether the integrand itself has all but stopped changing between the last two `rungs`.
+/// Whether the density falls between the last two `rungs` as it does only on the top of a peak.
 pub(super) fn ends_level<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> bool {
-    let [.., before, last] = rungs else { return false };
-    let ratio = last.height() / before.height();
-    ratio.larger(ratio.recip()) < T::of(LEVEL_RATIO)
+    matches!(rungs, [.., before, last] if last.density < before.density * T::of(LEVEL_FALL))
 }
 
 /// Whether the densities go up and down to the end without getting smaller, as those of

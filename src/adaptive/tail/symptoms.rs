@@ -38,8 +38,13 @@ impl<T: Real, S: Store> Ladder<T, S> {
     }
 
     fn report_hole(&self, sampler: &mut Sampler<'_, T, S>) {
-        if let (End::Hole { x }, true) = (self.end, self.is_cut_short()) {
-            sampler.report(x, Anomaly::Missing);
+        match (self.end, self.alive().last()) {
+            (End::Hole { x }, _) if self.is_cut_short() => sampler.report(x, Anomaly::Missing),
+            (End::Hole { x }, last) if x.abs() > T::one() && self.origin.is_zero() => {
+                sampler
+                    .report(x, Anomaly::Relapse { before: last.map_or(x.signum(), |last| last.x) });
+            }
+            _ => {}
         }
     }
 

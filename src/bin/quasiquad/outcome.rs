@@ -36,7 +36,7 @@ impl From<Error> for Problem {
             Error::Unrepresentable { .. } => ("unrepresentable", ""),
             Error::Singular { .. } => ("singular", ""),
             Error::Divergent { .. } => ("divergent", ""),
-            Error::Overflow { .. } => ("overflow", " with --log"),
+            Error::Overflow { .. } => ("overflow", " (--log)"),
             Error::Cancellation { .. } => ("cancellation", ""),
             Error::ToleranceUnreachable { .. } => {
                 ("tolerance_unreachable", "\nIf the answer is near zero, give --atol.")

@@ -42,6 +42,20 @@ fn cause(outcome: Outcome) -> Error {
 
 /// Fails if `is_only_noisy` gives `false`.
 #[test]
+fn a_kernel_from_a_fine_table() {
+    let table = |s: f64| {
+        let (cell, share) = ((s * 4e3).floor(), (s * 4e3).rem_euclid(1.0));
+        (cell / 4e3).exp() * (1.0 - share) + ((cell + 1.0) / 4e3).exp() * share
+    };
+    let u = Fredholm::new(|_, t| table(t), |_| 1.0, 0.0, 1.0)
+        .lambda(0.25)
+        .rel_tol(1e-7)
+        .solve()
+        .unwrap();
+    assert_near(u.eval(0.3), 1.0 / (1.0 - 0.25 * 1f64.exp_m1()), 2e-7);
+}
+
+#[test]
 fn a_kernel_that_cancels_on_the_diagonal() {
     let solve = |kernel: fn(f64) -> f64| {
         Fredholm::convolution(kernel, |_| 1.0, 0.0, 1.0).lambda(0.5).rel_tol(1e-7).solve().unwrap()
@@ -118,6 +132,10 @@ fn a_tail_that_is_small_but_long() {
 #[test]
 fn a_peak_on_the_diagonal_far_out() {
     right(moving_peak().rel_tol(1e-7).solve(), lorentzian);
+    let kernel = |s: f64| 0.5 * (-s.abs()).exp();
+    let rhs = |x: f64| (0.75 - 0.25 * x.abs()) * (-x.abs()).exp();
+    right(Fredholm::convolution(kernel, rhs, -INF, INF).lambda(0.5).solve(), |x| (-x.abs()).exp());
+    right(moving_peak().rel_tol(1e-9).solve(), lorentzian);
 }
 
 /// Fails if `trusted_features` gives `&[]`.
@@ -246,8 +264,10 @@ fn a_range_whose_nodes_are_rounded() {
 #[test]
 fn newtons_method_beside_a_fold() {
     let kernel = |x: f64, t: f64, u: f64| x.min(t) * (1.0 - x.max(t)) * u.exp();
-    let bratu = Nonlinear::fredholm(kernel, |_| 0.0, 0.0, 1.0).lambda(3.5138).rel_tol(1e-13);
-    assert_matches!(cause(bratu.solve()), Error::ToleranceUnreachable { .. });
+    for lambda in [3.5138, 3.51382, 3.51383] {
+        let bratu = Nonlinear::fredholm(kernel, |_| 0.0, 0.0, 1.0).lambda(lambda).rel_tol(1e-14);
+        assert_matches!(cause(bratu.solve()), Error::ToleranceUnreachable { .. });
+    }
 }
 
 /// Fails if `descends` gives `true`.

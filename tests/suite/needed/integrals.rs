@@ -2,42 +2,12 @@
 
 use std::f64::consts::{E, FRAC_PI_2, PI, SQRT_2};
 
-use quasiquad::{Error, Integrator, Weight};
+use quasiquad::{Error, Weight};
 
+use super::runs::*;
+use crate::catalogue::awkward_families;
 use crate::catalogue::families::Random;
 use crate::support::assert_near;
-
-const INF: f64 = f64::INFINITY;
-const UNIT: (f64, f64) = (0.0, 1.0);
-const HALF_LINE: (f64, f64) = (0.0, INF);
-const LINE: (f64, f64) = (-INF, INF);
-const SPIKES: f64 = PI / 400.0 + PI / 3000.0;
-
-fn at(tolerance: f64) -> Integrator {
-    Integrator::new().rel_tol(tolerance).max_evaluations(300_000)
-}
-
-fn bump(x: f64, center: f64, width: f64) -> f64 {
-    (-((x - center) / width).powi(2)).exp()
-}
-
-fn spikes(x: f64, second: f64) -> f64 {
-    1.0 / (400.0 * (x - 0.4)).cosh() + 1.0 / (3000.0 * (x - second)).cosh()
-}
-
-/// Asserts that the result is right, and returns its evaluations.
-#[track_caller]
-fn right(integrator: Integrator, f: impl Fn(f64) -> f64, (a, b): (f64, f64), exact: f64) -> usize {
-    let r = integrator.integrate(&f as &dyn Fn(f64) -> f64, a, b).unwrap();
-    assert_near(r.value, exact, r.tolerance);
-    r.evaluations
-}
-
-/// Asserts that the call is refused, and returns why.
-#[track_caller]
-fn cause(integrator: Integrator, f: impl Fn(f64) -> f64, (a, b): (f64, f64)) -> Error {
-    integrator.integrate(&f as &dyn Fn(f64) -> f64, a, b).unwrap_err().into()
-}
 
 /// Fails if `shows_peak` gives `false`.
 #[test]
@@ -53,24 +23,15 @@ fn a_needle_at_a_break_point() {
 /// Fails if `slack_at` gives `T::zero()`.
 #[test]
 fn a_formula_that_cancels_at_the_probe() {
-    right(at(1e-10), |x| (1.0 - x.cos()) / (x * x), (0.0, 1.1), 0.531_954_419_969_712_9);
+    assert!(
+        right(at(1e-10), |x| (1.0 - x.cos()) / (x * x), (0.0, 1.1), 0.531_954_419_969_712_9) < 25
+    );
 }
 
 /// Fails if `is_worth_sliding` gives `false`.
 #[test]
 fn a_range_far_from_the_origin() {
     right(at(1e-6), |x| (x - 6.7e9).cos(), (6.7e9, 6.7e9 + 10.0), 10f64.sin());
-}
-
-/// Fails if `has_reached_rounding` gives `false`.
-#[test]
-fn a_kink_under_a_wave_at_twelve_digits() {
-    right(
-        at(1e-12).weight(Weight::Cosine(1200.0)),
-        |x| (x - 0.521).abs(),
-        UNIT,
-        -3.246_317_986_578_651e-5,
-    );
 }
 
 /// Fails if `is_slow` gives `false`.
@@ -83,12 +44,6 @@ fn a_bump_that_one_node_feels() {
 #[test]
 fn noise_from_rounded_nodes() {
     right(at(1e-10), |x| (x - 3.1e10).cos(), (3.1e10, 3.1e10 + 10.0), 10f64.sin());
-}
-
-/// Fails if `doubts_noise` gives `false`.
-#[test]
-fn a_real_error_below_the_predicted_rounding() {
-    right(at(1e-12), |x| spikes(x, 0.829), UNIT, SPIKES);
 }
 
 /// Fails if `has_shown_noise` gives `false`.
@@ -111,22 +66,10 @@ fn an_oscillation_that_quickens() {
     );
 }
 
-/// Fails if `holds_the_feature` gives `false`.
-#[test]
-fn a_peak_that_bisection_closes_in_on() {
-    right(at(1e-3), |x| spikes(x, 0.664), UNIT, SPIKES);
-}
-
 /// Fails if `edge_miss` gives `T::zero()`.
 #[test]
 fn a_step_before_the_first_node() {
     right(at(1e-6), |x| x + f64::from(x < 1e-3), UNIT, 0.501);
-}
-
-/// Fails if `parent_miss` gives `None`.
-#[test]
-fn a_pulse_that_only_the_parent_saw() {
-    right(at(1e-6), |x| 1.0 + f64::from((x - 0.835).abs() < 0.005), UNIT, 1.01);
 }
 
 /// Fails if `start_of_gap` gives `None`.
@@ -144,22 +87,6 @@ fn a_singular_end() {
     assert!(right(at(1e-10), |x| x.powf(1.5), UNIT, 0.4) < 250);
 }
 
-/// Fails if `has_turned_smooth` gives `false`.
-#[test]
-fn a_peak_is_known_for_one() {
-    right(at(1e-6), |x| spikes(x, 0.664), UNIT, SPIKES);
-}
-
-/// Fails if `is_jump` gives `false`.
-#[test]
-fn a_jump_whose_rounding_matters() {
-    let integrator = at(1e-12).weight(Weight::Cosine(5.3e5));
-    assert_matches!(
-        cause(integrator, |x| f64::from(x < 0.614), UNIT),
-        Error::ToleranceUnreachable { .. }
-    );
-}
-
 /// Fails if `has_faded_to` gives `false`.
 #[test]
 fn a_kink_is_not_followed_to_rounding() {
@@ -167,22 +94,10 @@ fn a_kink_is_not_followed_to_rounding() {
     assert!(right(integrator, |x| (x - 0.864).abs(), UNIT, -7.454_709_221_811_892e-7) < 500);
 }
 
-/// Fails if `has_outgrown` gives `false`.
-#[test]
-fn a_trace_that_turns_out_to_be_a_bump() {
-    right(at(1e-3), |x| x + bump(x, 0.521, 0.008), UNIT, 0.5 + 0.008 * PI.sqrt());
-}
-
 /// Fails if `closes_in_on_zero` gives `false`.
 #[test]
 fn a_singularity_at_an_inner_zero() {
     right(at(1e-10), |x| x.abs().powf(-0.97), (-0.3, 1.0), (1.0 + 0.3f64.powf(0.03)) / 0.03);
-}
-
-/// Fails if `is_at_extreme_scale` gives `false`.
-#[test]
-fn a_search_that_meets_underflow() {
-    right(at(1e-6), |x| x.powi(3) / x.powi(3) * bump(x, 0.3, 1e-5), UNIT, 1e-5 * PI.sqrt());
 }
 
 /// Fails if `is_firm` gives `true`.
@@ -195,15 +110,6 @@ fn a_search_that_first_finds_a_flank() {
 #[test]
 fn two_far_bumps() {
     right(at(1e-6), |x| bump(x.abs(), 5.3e5, 1.0), LINE, 2.0 * PI.sqrt());
-}
-
-/// Fails if `diverges` gives `false`.
-#[test]
-fn a_level_density() {
-    assert_matches!(
-        cause(at(1e-6), |x| x.powf(0.257) / (1.0 + x.powf(1.257)), HALF_LINE),
-        Error::Divergent { .. }
-    );
 }
 
 /// Fails if `barely_decays` gives `false`.
@@ -246,12 +152,6 @@ fn a_singular_point_just_outside() {
     }
 }
 
-/// Fails if `disagreement` gives `T::zero()`.
-#[test]
-fn a_tail_that_only_looks_geometric() {
-    right(at(1e-3), |x| 1.0 / (x * x.ln().powf(2.53)), (E, INF), 1.0 / 1.53);
-}
-
 /// Fails if `is_cut_short` gives `false`.
 #[test]
 fn values_missing_beside_a_limit() {
@@ -265,17 +165,6 @@ fn values_missing_beside_a_limit() {
 #[test]
 fn a_layer_of_any_thinness() {
     right(at(1e-6), |x| (-x / 4e-90).exp() / 4e-90, UNIT, 1.0);
-}
-
-/// Fails if `has_faded` gives `false`.
-#[test]
-fn a_formula_that_is_noise_far_out() {
-    right(
-        at(1e-3),
-        |x| x * x * (1.0 / (x.powi(4) + 2.0 * x * x).sqrt() * (x * x + 1.0) - 1.0),
-        HALF_LINE,
-        SQRT_2 / 3.0,
-    );
 }
 
 /// Fails if `has_underflowed` gives `false`.
@@ -313,35 +202,12 @@ fn a_second_bump_whose_trace_is_below_rounding() {
     right(at(1e-3), |x| bump(x, 0.0, 1.0) + bump(x, 150.0, 1.0), LINE, 2.0 * PI.sqrt());
 }
 
-/// Fails if `is_above_rounding` gives `true`.
-#[test]
-fn a_trace_that_is_only_rounding() {
-    right(at(1e-3), |x| x.powf(2.18) / (x.exp() - 1.0), HALF_LINE, 2.780_019_439_684_652_5);
-}
-
 /// Fails if `may_be_cancellation` gives `false`.
 #[test]
 fn cancellation_on_a_short_range() {
-    right(at(1.5e-8), |x| (1.0 - x.cos()) / (x * x), (0.0, 0.035), 0.017_499_404_528_478_07);
-}
-
-/// Fails if `widest_trusted` gives `T::infinity()`.
-#[test]
-fn a_second_peak() {
-    right(at(1e-4), |x| spikes(x, 0.664), UNIT, SPIKES);
-}
-
-/// Fails if `is_faint` gives `false`.
-#[test]
-fn a_faint_trace_on_a_curved_background() {
-    let (at_peak, width) = (0.383, 1.1e-6);
-    let area = f64::atan((1.0 - at_peak) / width) + f64::atan(at_peak / width);
-    right(
-        at(1e-3),
-        |x| x.exp() + 0.011 * width / ((x - at_peak).powi(2) + width * width),
-        UNIT,
-        E - 1.0 + 0.011 * area,
-    );
+    let area = |b: f64| b / 2.0 - b.powi(3) / 72.0 + b.powi(5) / 3600.0;
+    right(at(1.5e-8), |x| (1.0 - x.cos()) / (x * x), (0.0, 0.035), area(0.035));
+    assert!(right(at(1e-6), |x| (1.0 - x.cos()) / (x * x), (0.0, 0.11), area(0.11)) < 100);
 }
 
 /// Fails if `is_out_of_reach` gives `removable.is_zero()`.
@@ -386,4 +252,98 @@ fn an_oscillation_with_nothing_left_to_extrapolate() {
         right(at(1e-3), |x| (25.3 * x).sin() * x.powf(-0.713), HALF_LINE, 0.540_293_605_523_815_8)
             < 8000
     );
+}
+
+/// Fails if `past_jump_at` gives `Ok(None)`.
+#[test]
+fn a_jump_at_a_bisection_point() {
+    assert!(
+        right(at(1e-12), |x| (36.0 * x).cos() + f64::from(x < 0.5), UNIT, 0.5 + 36f64.sin() / 36.0)
+            < 500
+    );
+}
+
+/// Fails if `disagreement` gives `T::zero()`.
+#[test]
+fn a_faint_part_that_barely_converges() {
+    right(at(1e-3), |x| x.powf(-0.5) + 1e-4 * x.powf(-0.995), UNIT, 2.02);
+}
+
+/// Fails if `is_at_extreme_scale` gives `false`.
+#[test]
+fn a_search_that_meets_overflow_far_out() {
+    right(at(1e-6), |x| x * x * (-x - 1e5).exp(), HALF_LINE, 0.0);
+}
+
+/// Fails if `start_of_new_bump` gives `Ok(None)`.
+#[test]
+fn a_bump_beyond_the_cancellation() {
+    let f = |x: f64| x.powi(3) * (1.0 - (1.0 - (-x).exp())) + bump(x, 70.0, 6.0);
+    right(at(1e-12), f, HALF_LINE, 6.0 + 6.0 * PI.sqrt());
+}
+
+/// Fails if `recovery` gives `Ok(None)`.
+#[test]
+fn a_formula_that_works_again_beyond_its_overflow() {
+    let edges = |x: f64| {
+        let e = (1600.0 * (1.0 - (x - 3.0).powi(2))).exp();
+        e / (1.0 + e).powi(2)
+    };
+    right(at(1e-4), edges, (0.0, 9.0), 1.0 / 1600.0);
+}
+
+/// Fails if `is_one_rounding` gives `false`.
+#[test]
+fn a_staircase_of_roundings() {
+    assert_matches!(cause(at(1e-6), |x| 1.0 - x.cos(), (0.0, 1e-7)), Error::Cancellation { .. });
+}
+
+/// Fails if `relapse` gives `Ok(())`.
+#[test]
+fn a_tail_that_rises_again() {
+    assert_matches!(
+        cause(at(1e-6), |x| (1e-4 * x.powi(4) - x * x).exp(), HALF_LINE),
+        Error::Divergent { .. }
+    );
+}
+
+/// Fails if `goes_on` gives `Ok(true)`.
+#[test]
+fn a_wave_that_is_damped_very_late() {
+    assert_matches!(
+        cause(at(1e-6), |x| x.sin() * (-x * 1e-20).exp(), HALF_LINE),
+        Error::BudgetExhausted { .. }
+    );
+}
+
+/// Fails if `is_a_power` gives `true`.
+#[test]
+fn a_wave_whose_envelope_bends() {
+    let exact = 2e6f64.atan() - 0.25e-6 * 4e12f64.ln_1p();
+    assert!(
+        right(at(1e-3), |x| (x.sin() / x).powi(2) * (-x * 1e-6).exp(), HALF_LINE, exact) < 4500
+    );
+}
+
+/// Fails if `look_around` gives `Ok(())`.
+#[test]
+fn a_mode_in_the_slope_of_another() {
+    for other in [252.0, 271.5, 290.0, 420.0, 475.0] {
+        let log_f = |x: f64| -(300.0 * (x - 599.73)).powi(2).min((300.0 * (x - other)).powi(2));
+        assert_near(
+            at(1e-6).integrate_log(log_f, -INF, INF).unwrap().value,
+            (PI.sqrt() / 150.0).ln(),
+            1e-6,
+        );
+    }
+}
+
+/// Fails if `has_passed_by` gives `false`.
+#[test]
+fn a_pulse_wider_than_the_zoom() {
+    let mut random = Random(4);
+    let make =
+        awkward_families::FAMILIES.iter().find(|family| family.0 == "pulse train").unwrap().1;
+    let case = std::iter::repeat_with(|| make(&mut random)).nth(595).unwrap();
+    right(at(1e-3), case.f, case.range, case.value);
 }

@@ -1,6 +1,8 @@
 //! For each rule of judgement, a problem that goes wrong without it: with a wrong number, a refusal,
 //! a wrong cause or several times the work. `tests/ablation/run.py` checks that each does.
 
+mod catalogued;
 #[cfg(feature = "equations")]
 mod equations;
 mod integrals;
+pub mod runs;
