@@ -8,6 +8,7 @@ use crate::adaptive::panel::{Degree, Extent, Panel, Parent, Trouble};
 use crate::adaptive::sampling::{
     Anomaly, Cut, Edges, MIDDLE, Sampler, Span, Store, Witness, distance, size,
 };
+use crate::adaptive::soundness::Zone;
 use crate::error::Result;
 use crate::real::{Order, Real, max_modulus, ulp};
 use crate::side::{Side, Sides};
@@ -26,6 +27,9 @@ const FAINT_FEATURE: f64 = 0.01;
 const WHOLE_STEPS: f64 = 1e-3;
 /// With a moderate factor, a rounding is within this factor of ε. Steps that one writes are not.
 const ROUNDING_RANGE: f64 = 256.0;
+
+/// Outside its zone, a formula that cancels has steps of up to this share of its value.
+const COARSEST_NOISE: f64 = 1e-4;
 
 /// What came of following up a suspect panel.
 #[derive(Clone, Copy, PartialEq)]
@@ -191,7 +195,13 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             self.sampler.report(low, Anomaly::Jump { next: high });
         }
         if let Feature::Bounded { mark, witnesses, .. } = &found.feature {
-            self.parts.marks.extend(*mark);
+            let level = witnesses
+                .iter()
+                .flatten()
+                .fold(T::zero(), |max, witness| max.larger(size(&witness.value)));
+            let cancels = self.parts.zones.iter().any(Zone::is_from_cancellation);
+            let noise = if cancels { T::of(COARSEST_NOISE) } else { self.sampler.aim };
+            self.parts.marks.extend(mark.filter(|mark| !mark.is_lost_in(noise * level)));
             if let (Some(low), Some(high), Some(_)) =
                 (&witnesses.low, &witnesses.high, found.feature.jump())
             {

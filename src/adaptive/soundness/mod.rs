@@ -63,6 +63,10 @@ impl<T: Real, S: Store> Zone<T, S> {
         self.ends().low <= x && x <= self.ends().high
     }
 
+    pub fn is_from_cancellation(&self) -> bool {
+        self.flaw == Flaw::Cancellation
+    }
+
     /// The error to give if the zone keeps the tolerance out of reach, unless the type is to blame.
     pub fn cause(&self) -> Option<Error> {
         let x = self.frontier.as_f64();

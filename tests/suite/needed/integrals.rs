@@ -1,6 +1,6 @@
 //! Values that are not closed forms are from mpmath, at 30 digits.
 
-use std::f64::consts::{E, FRAC_PI_2, PI, SQRT_2};
+use std::f64::consts::{E, FRAC_PI_2, PI};
 
 use quasiquad::{Error, Weight};
 
@@ -346,4 +346,10 @@ fn a_pulse_wider_than_the_zoom() {
         awkward_families::FAMILIES.iter().find(|family| family.0 == "pulse train").unwrap().1;
     let case = std::iter::repeat_with(|| make(&mut random)).nth(595).unwrap();
     right(at(1e-3), case.f, case.range, case.value);
+}
+
+/// Fails if `is_lost_in` gives `false`.
+#[test]
+fn noise_on_the_way_to_a_zone() {
+    right(at(1e-3), |x| x.powf(0.1) / (x.exp() - 1.0), HALF_LINE, 10.069_523_195_747_193);
 }
