@@ -129,7 +129,7 @@ fn mass<T: Real, S: Store>(
     let reserve = sampler.remaining - most.min(sampler.remaining / 2);
     let mut finds: Vec<Cut<T, S>> = Vec::new();
     let (mut count, mut finding_rounds, mut overflow) = (1, 0, None);
-    while sampler.remaining - reserve >= 2 * count * pattern.rays.len()
+    while sampler.remaining >= reserve + 2 * count * pattern.rays.len()
         && finding_rounds < FINDING_ROUNDS
     {
         for x in pattern.points(count).filter(|&x| is_new(x)) {
