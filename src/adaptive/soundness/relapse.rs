@@ -1,6 +1,6 @@
 //! An integrand that fades, and then rises again until it overflows.
 
-use super::edge::{self, Height};
+use super::edge::{self, Evidence, Height};
 use super::examine::{Examiner, SOUND_ROUNDINGS};
 use super::fading;
 use super::path::direction;
@@ -19,10 +19,13 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
     /// as exp(−x² + x⁴/10⁴) is.
     #[cold]
     pub(super) fn relapse(&mut self, x: T, before: T) -> Result<()> {
-        // A part that overflows would turn a zero into NaN. Only the whole can make it infinite.
+        // A part that overflows would turn a zero into NaN. Only the whole can make it infinite,
+        // unless that zero is a difference, as in ln(1 + eˣ) − x.
         if Height::take(self.sampler, x)?.size.is_infinite()
             && let Some(edge) = edge::nearest_finite(self.sampler, x, before)?
-            && Height::take(self.sampler, edge.inside)?.size.is_zero()
+            && let Evidence { size, flags } = Evidence::take(self.sampler, edge.inside)?
+            && size.is_zero()
+            && flags.is_none_or(|flags| flags.underflow)
             && Height::take(self.sampler, edge.outside)?.size.is_infinite()
         {
             return Err(Error::Divergent { x: (T::infinity() * x).as_f64() });
