@@ -2,8 +2,8 @@
 //!
 //! cosh(x)^−0.02 drops to 0 at x = 710.48, where cosh overflows. Its values are just those of a
 //! function that was cut off there on purpose, so no sampling can tell the two apart. But IEEE 754
-//! has the processor raise a flag at each overflow, and that can. It decides 12 of the 88 formulas in
-//! `tests/catalogue/awkward.rs`, which is what the `unsafe` here gains.
+//! has the processor raise a flag at each overflow, and that can. With it 163 of the 176 runs on
+//! `tests/catalogue/awkward.rs` are right, and without it 131, which is what the `unsafe` here gains.
 
 use std::hint::black_box;
 use std::sync::OnceLock;

@@ -17,6 +17,9 @@ const FIRST_STEP: f64 = 1.0 / 1024.0;
 /// Its steps double this many times. They then grow faster, so that it soon crosses all numbers.
 const DOUBLINGS: i32 = 14;
 
+/// Within this many powers of ten of 1, no part of a formula overflows unless its constants are large.
+const ORDINARY_DECADES: f64 = 1.4;
+
 /// The size of the integrand at a point, which may not be finite.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Height<T> {
@@ -196,8 +199,18 @@ pub(super) fn blame<T: Real>(inside: Evidence<T>, outside: Evidence<T>, x: T) ->
         _ if outside.is_out_of_range() => Blame::Overflow,
         (false, true) => Blame::Overflow,
         (true, true) if outside.size.is_zero() => Blame::Unclear,
+        _ if outside.flags.is_none() && outside.size.is_zero() && !looks_written(x) => {
+            Blame::Unclear
+        }
         _ => Blame::None,
     }
+}
+
+/// Whether a cut-off at `x` is at an ordinary scale, or at a number of three digits.
+fn looks_written<T: Real>(x: T) -> bool {
+    let decades = x.as_f64().abs().log10();
+    let digits = 10f64.powf(decades - decades.floor() + 2.0);
+    decades.abs() < ORDINARY_DECADES || (digits / digits.round() - 1.0).abs() < 2.0 * PRECISION
 }
 
 /// Where a part starts to underflow, on the way from the `wall` to a point `x` at which it does.
@@ -285,6 +298,7 @@ mod tests {
         let blind =
             |size, x| blame(Evidence { size: 1.0, flags: None }, Evidence { size, flags: None }, x);
         assert_eq!([blind(f64::NAN, 9.0), blind(0.0, 1e39)], [Blame::Overflow; 2]);
-        assert_eq!(blind(0.0, 1e38), Blame::None);
+        assert_eq!([1e38, 2.5e6, 20f64.sqrt()].map(|x| blind(0.0, x)), [Blame::None; 3]);
+        assert_eq!([26.64, 709.78].map(|x| blind(0.0, x)), [Blame::Unclear; 2]);
     }
 }
