@@ -4,7 +4,7 @@ use crate::adaptive::{Effort, survey_function};
 use crate::equation::operator::{Operator, restate};
 use crate::equation::problem::Problem;
 use crate::error::{Error, Result};
-use crate::real::{Order, Real, Scalar, compare, ulp};
+use crate::real::{Order, Real, Scalar, compare, epsilons, ulp};
 
 /// An inner integral gets this share of the tolerance, so that the outer one sees no noise.
 const INNER_SHARE: f64 = 0.01;
@@ -13,6 +13,8 @@ const OUTER_BUDGET: usize = 20_000;
 const OUTER_SEARCH: usize = 64;
 /// A kernel that is 0/0 on the diagonal is taken this many spacings of numbers beside it.
 const BESIDE_DIAGONAL: f64 = 4.0;
+/// The rounding of an integral, in epsilons of its mass: of the values, the weights and the sum.
+const ROUNDINGS: f64 = 3.0;
 
 pub(super) struct Traces<T, V> {
     pub of_kernel: V,
@@ -48,7 +50,7 @@ fn integral<T: Real, V: Scalar<T>>(
     cuts.dedup();
     let found = survey_function(f, &cuts, effort)?;
     operator.count(2 * found.evaluations);
-    let error = found.error + T::epsilon() * found.mass;
+    let error = found.error + epsilons::<T>(ROUNDINGS) * found.mass;
     found.fault.map_or(Ok(Integrated { value: found.total, error }), Err)
 }
 
