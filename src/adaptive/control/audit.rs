@@ -239,10 +239,10 @@ impl<T: Real, S: Store> Driver<T, S> {
     ) -> Result<()> {
         let widest = T::of(2.0).powi(widest_bits(sampler));
         let is_graded = (far - origin) / (near.x - origin) > T::zero();
-        while is_graded {
+        loop {
             let ratio = (far - origin) / (near.x - origin);
             let step = ratio.smaller(widest).larger(widest.recip());
-            if step == ratio {
+            if !is_graded || step == ratio {
                 break;
             }
             let next = Cut::sampled(sampler, origin + (near.x - origin) * step)?;
