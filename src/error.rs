@@ -157,6 +157,20 @@ pub enum Error {
     NoConvergence { what: &'static str, steps: usize },
 }
 
+impl Error {
+    /// The place that an integral's failure names, if it has one.
+    pub(crate) fn place(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::NonFiniteValue { x, .. }
+            | Self::Divergent { x }
+            | Self::Overflow { x }
+            | Self::Cancellation { x } => Some(x),
+            Self::ToleranceUnreachable { x, .. } => x.as_mut(),
+            _ => None,
+        }
+    }
+}
+
 /// A call that did not meet its tolerance: the cause, and the best attempt `B` if it got that far.
 ///
 /// `?` turns it into a plain [`Error`], or boxes it.
@@ -169,23 +183,43 @@ pub enum Error {
 /// assert!((failure.best().unwrap().value - 1f64.exp_m1()).abs() < 1e-14);
 /// ```
 #[derive(Clone, PartialEq, thiserror::Error)]
-#[error("{cause}")]
+#[error("{cause}{}", place_in_words(point))]
 pub struct Failure<B> {
     cause: Error,
     best: Option<Box<B>>,
+    point: Box<[f64]>,
+}
+
+#[inline(never)]
+fn place_in_words(point: &[f64]) -> String {
+    let coordinates: Vec<String> = point.iter().map(|x| format!("{x:?}")).collect();
+    if point.len() < 2 {
+        String::new()
+    } else {
+        format!("; that is in an inner integral, at ({})", coordinates.join(", "))
+    }
 }
 
 /// As derived, but compiled in this crate: `?` into a boxed error names it in nearly every program.
 impl<B: fmt::Debug> fmt::Debug for Failure<B> {
     #[inline(never)]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Failure").field("cause", &self.cause).field("best", &self.best).finish()
+        let mut fields = f.debug_struct("Failure");
+        fields.field("cause", &self.cause).field("best", &self.best);
+        if !self.point.is_empty() {
+            fields.field("point", &self.point);
+        }
+        fields.finish()
     }
 }
 
 impl<B> Failure<B> {
     pub(crate) fn new(cause: Error, best: Option<B>) -> Self {
-        Self { cause, best: best.map(Box::new) }
+        Self { cause, best: best.map(Box::new), point: Box::default() }
+    }
+
+    pub(crate) fn at(self, point: Vec<f64>) -> Self {
+        Self { point: point.into(), ..self }
     }
 
     /// The answer if the `outcome` is good, and otherwise the failure with that as its best attempt.
@@ -202,6 +236,12 @@ impl<B> Failure<B> {
         &self.cause
     }
 
+    /// Where an inner integral has failed, if that is the cause: x first, and then as many of the later
+    /// variables as are known. Otherwise it is empty.
+    pub fn point(&self) -> &[f64] {
+        &self.point
+    }
+
     /// The best attempt. It does not meet the tolerance, and its own error estimate may be too small.
     pub fn best(&self) -> Option<&B> {
         self.best.as_deref()
@@ -215,7 +255,7 @@ impl<B> Failure<B> {
 
 impl<B> From<Error> for Failure<B> {
     fn from(cause: Error) -> Self {
-        Self { cause, best: None }
+        Self::new(cause, None)
     }
 }
 

@@ -9,6 +9,7 @@
 //! | Task | Start at |
 //! |---|---|
 //! | An integral to a tolerance | [`integrate`], [`Integrator`] |
+//! | A double or triple integral | [`integrate_over`], [`Region`] |
 //! | A fixed rule, or two that bracket the answer | [`Rule`], [`bracket`], [`Comparison`] |
 //! | A measured table | [`Interpolant`], [`Samples`] |
 //! | Splines without a linear system | [`QuasiInterpolant`], [`Projector`], [`Spline`] |
@@ -55,7 +56,9 @@ mod spline;
 mod sum;
 mod tolerance;
 
-pub use adaptive::{Integral, Integrator, TryError, Value, Weight, integrate, integrate_log};
+pub use adaptive::{
+    Integral, Integrator, Region, TryError, Value, Weight, integrate, integrate_log, integrate_over,
+};
 pub use compare::{Comparison, ComparisonRow, ComparisonTable, Method};
 #[cfg(feature = "equations")]
 pub use equation::{

@@ -7,7 +7,7 @@
 
 use num_complex::Complex64;
 
-use crate::adaptive::{Value, integrate, integrate_log};
+use crate::adaptive::{Region, Value, integrate, integrate_log, integrate_over};
 #[cfg(feature = "equations")]
 use crate::equation::{Fredholm, IntegralOperator, Volterra};
 #[cfg(feature = "equations")]
@@ -53,6 +53,7 @@ fn tables(sites: &[f64], values: &[f64]) {
 
 fn integrals<V: Value<f64> + std::fmt::Debug>(f: fn(f64) -> V) {
     keep(format!("{:?}", integrate(f, 0.0, 1.0)));
+    keep(integrate_over(|[x, _]| f(x), &Region::new([(0.0, 1.0); 2])));
 }
 
 fn logarithms(log_f: fn(f64) -> f64) {

@@ -204,3 +204,21 @@ fn an_integral_on_a_log_scale() -> std::result::Result<(), Boxed> {
     );
     Ok(())
 }
+
+#[test]
+fn integrals_over_a_region() -> std::result::Result<(), Boxed> {
+    use quasiquad::{Integral, Integrator, Region, integrate_over};
+
+    let triangle: Region<'_, 2> = Region::new([(0.0, 1.0)]).nest(|[x]| (0.0, x));
+    let r: Integral = integrate_over(|[x, y]| x * y, &triangle)?;
+    assert!((r.value - 0.125).abs() <= r.error);
+    let prism: Region<'_, 3, f32> =
+        Region::new([(0.0, 1.0); 2]).nest(|[x, _]| (0.0, x)).break_points(1, [0.5]);
+    let pair: Integral<f32, [f32; 2]> =
+        Integrator::new().rel_tol(1e-4).integrate_over(|[_, y, _]| [1.0, y], &prism)?;
+    assert!((pair.value[1] - 0.25).abs() <= pair.error);
+    let failure = integrate_over(|[_, y]: [f64; 2]| y.recip(), &triangle).unwrap_err();
+    let point: &[f64] = failure.point();
+    assert_eq!(point[1], 0.0);
+    Ok(())
+}

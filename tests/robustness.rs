@@ -298,6 +298,25 @@ fn equations(draw: &mut Draw) -> Result<()> {
     Ok(())
 }
 
+fn regions(draw: &mut Draw) -> Result<()> {
+    let (ranges, height, tolerance) =
+        ([draw.range(), draw.range()], draw.number(0.25), draw.number(1e-9));
+    let integrator =
+        Integrator::new().rel_tol(tolerance).max_evaluations(draw.size(20_000).min(50_000));
+    let region = match draw.pick(&[0, 1, 2]) {
+        0 => Region::new(ranges),
+        1 => Region::new([ranges[0]]).nest(|_| ranges[1]),
+        _ => Region::new(ranges).break_points(draw.size(1), [draw.number(0.5)]),
+    };
+    let r = integrator.integrate_over(|_| height, &region)?;
+    assert!(r.value.is_finite() && r.error <= r.tolerance);
+    let [width, depth] = ranges.map(|(a, b)| b - a);
+    if [width, depth * height, width * (depth * height)].iter().all(|part| part.is_normal()) {
+        check(r.value, width * (depth * height), tolerance);
+    }
+    Ok(())
+}
+
 fn sweep(call: fn(&mut Draw) -> Result<()>) {
     let (sender, receiver) = channel();
     let seeds = 0..8000;
@@ -336,6 +355,11 @@ fn tables_survive_awkward_input() {
 #[test]
 fn integrals_survive_awkward_input() {
     sweep(integrals);
+}
+
+#[test]
+fn regions_survive_awkward_input() {
+    sweep(regions);
 }
 
 #[test]

@@ -13,8 +13,9 @@ use crate::real::{GOLDEN_SHARE, Order, Real, compare};
 use crate::sum::vectorized;
 use crate::tolerance::Tolerances;
 
-/// Enough for 20,000 periods of an oscillation, and spent in well under a second on a cheap formula.
-const DEFAULT_EVALUATIONS: usize = 1_000_000;
+/// By the number of variables. The first is enough for 20,000 periods of an oscillation, and the last
+/// is spent in a few seconds on a cheap formula.
+const DEFAULT_EVALUATIONS: [usize; 3] = [1_000_000, 10_000_000, 100_000_000];
 
 /// An integral with an estimate of its error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,7 +90,7 @@ pub fn integrate<T: Real, V: Value<T>>(
 #[derive(Clone, Debug, PartialEq)]
 pub struct Integrator<T = f64> {
     pub(super) tolerances: Tolerances<T>,
-    pub(super) max_evaluations: usize,
+    pub(super) max_evaluations: Option<usize>,
     pub(super) break_points: Vec<T>,
     pub(super) weight: Option<Weight<T>>,
 }
@@ -105,7 +106,7 @@ impl<T: Real> Integrator<T> {
     pub fn new() -> Self {
         Self {
             tolerances: Tolerances::new(),
-            max_evaluations: DEFAULT_EVALUATIONS,
+            max_evaluations: None,
             break_points: Vec::new(),
             weight: None,
         }
@@ -125,10 +126,11 @@ impl<T: Real> Integrator<T> {
         self
     }
 
-    /// Sets the most calls to the integrand. The default is a million.
+    /// Sets the most calls to the integrand. The default is a million, and ten times as many for each
+    /// further variable of a [`Region`](crate::Region), up to 10⁸.
     #[must_use]
     pub fn max_evaluations(mut self, limit: usize) -> Self {
-        self.max_evaluations = limit;
+        self.max_evaluations = Some(limit);
         self
     }
 
@@ -177,12 +179,12 @@ impl<T: Real> Integrator<T> {
     /// As [`integrate`](Self::integrate), for an integrand that can fail.
     ///
     /// ```
-    /// use quasiquad::{Integrator, integrate};
+    /// use quasiquad::{Integrator, Interpolant, TryError};
     ///
-    /// // The area of a quarter disc, as a double integral.
-    /// let inner = |x: f64| integrate(|_| 1.0, 0.0, (1.0 - x * x).sqrt()).map(|r| r.value);
-    /// let area = Integrator::new().try_integrate(inner, 0.0, 1.0)?;
-    /// assert!((area.value - std::f64::consts::FRAC_PI_4).abs() < 1e-8);
+    /// let table = Interpolant::new([0.0, 1.0, 2.0], [1.0, 3.0, 5.0])?;
+    /// let moment = |b| Integrator::new().try_integrate(|x| table.try_eval(x).map(|y| x * y), 0.0, b);
+    /// assert!((moment(2.0)?.value - 22.0 / 3.0f64).abs() < 1e-8);
+    /// assert!(matches!(moment(3.0), Err(TryError::Integrand(_))));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
@@ -200,13 +202,10 @@ impl<T: Real> Integrator<T> {
             Some(blank) => (blank, 0),
             None => (f(inner_point(a, b)).map_err(TryError::Integrand)?, 1),
         };
-        let (width, mut stopped) = (value.width(), None);
+        let (width, limit, mut stopped) = (value.width(), self.budget(1), None);
         let mut integrand = |points: &[T], samples: &mut [T]| {
-            if points.len() > self.max_evaluations.saturating_sub(evaluations) {
-                return Err(Error::BudgetExhausted {
-                    what: "evaluations",
-                    limit: self.max_evaluations,
-                });
+            if points.len() > limit.saturating_sub(evaluations) {
+                return Err(Error::BudgetExhausted { what: "evaluations", limit });
             }
             evaluations += points.len();
             let mut f = |x: T| f(x).map_err(|error| stopped = Some(error));
@@ -242,6 +241,13 @@ impl<T: Real> Integrator<T> {
         }
     }
 
+    /// The most evaluations for an integral in so many `variables`.
+    #[inline]
+    pub(super) fn budget(&self, variables: usize) -> usize {
+        self.max_evaluations
+            .unwrap_or(DEFAULT_EVALUATIONS[variables.min(DEFAULT_EVALUATIONS.len()) - 1])
+    }
+
     #[inline]
     pub(super) fn check(&self, a: T, b: T) -> Result<Goal<T>> {
         if a.is_nan() || b.is_nan() {
@@ -258,6 +264,7 @@ impl<T: Real> Integrator<T> {
         Ok(Goal {
             tolerance,
             of_mass: T::zero(),
+            loosest: None,
             has_floor: self.tolerances.are_default(),
             is_thorough: true,
         })
@@ -280,12 +287,7 @@ impl<T: Real> Integrator<T> {
             return self.solve_with_hints(f, width, (a, b), goal, best);
         }
         let range = (a.smaller(b), a.larger(b));
-        Job { goal, hidden: &Unseen::nothing, best }.solve_plain(
-            f,
-            width,
-            range,
-            self.max_evaluations,
-        )
+        Job { goal, hidden: &Unseen::nothing, best }.solve_plain(f, width, range, self.budget(1))
     }
 
     /// The same with a weight or break points.
@@ -313,8 +315,7 @@ impl<T: Real> Integrator<T> {
         let traces = RefCell::new(Traces::new());
         let mut substituted =
             |points: &[T], samples: &mut [T]| substitution.sample(f, points, samples, &traces);
-        let mut sampler =
-            Sampler::new(&mut substituted, width, wave, goal.aim(), self.max_evaluations);
+        let mut sampler = Sampler::new(&mut substituted, width, wave, goal.aim(), self.budget(1));
         sampler.is_folded = matches!(substitution, Substitution::Ends { .. });
         let hidden = || {
             let traces = traces.borrow();
@@ -326,7 +327,7 @@ impl<T: Real> Integrator<T> {
 }
 
 /// A point at which to learn the shape of the values. It is unlikely to be a special one.
-pub(super) fn inner_point<T: Real>(a: T, b: T) -> T {
+pub(crate) fn inner_point<T: Real>(a: T, b: T) -> T {
     let share = T::of(GOLDEN_SHARE);
     match (a.is_finite(), b.is_finite()) {
         (true, true) => {
@@ -340,7 +341,7 @@ pub(super) fn inner_point<T: Real>(a: T, b: T) -> T {
 
 /// Fills `samples` in the layout of an [`Integrand`].
 #[inline(always)]
-fn write_values<T: Real, V: Value<T>>(
+pub(super) fn write_values<T: Real, V: Value<T>>(
     f: &mut impl FnMut(T) -> Result<V, ()>,
     points: &[T],
     samples: &mut [T],

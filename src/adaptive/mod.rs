@@ -12,7 +12,7 @@
 //! | [`control`] | cuts and a tolerance | the sum of all pieces, refined until it can be trusted |
 //!
 //! Two faces stand on `control`: [`integrator`] for callers, and `survey` for the equation solvers.
-//! [`log_scale`] stands on the first.
+//! [`log_scale`] stands on the first. [`multiple`] nests `control`, for several variables.
 //!
 //! The *mass* of a function is ∫|f|. A constant that is called *tuned* was chosen on the problems
 //! in `tests/catalogue`.
@@ -21,6 +21,7 @@ mod control;
 mod integrator;
 mod locate;
 mod log_scale;
+mod multiple;
 mod panel;
 mod sampling;
 mod soundness;
@@ -30,9 +31,12 @@ mod tail;
 mod value;
 mod weight;
 
+#[cfg(feature = "equations")]
+pub(crate) use integrator::inner_point;
 pub use integrator::{Integral, Integrator, TryError, integrate};
 pub use log_scale::integrate_log;
+pub use multiple::{Region, integrate_over};
 #[cfg(feature = "equations")]
-pub(crate) use survey::{Effort, Stretch, Survey, survey, survey_function};
+pub(crate) use survey::{Effort, Stretch, Survey, survey, survey_function, survey_inexact};
 pub use value::Value;
 pub use weight::Weight;

@@ -1,12 +1,15 @@
 //! The integrator as a surveyor: where a function is smooth, and where its features lie. The
 //! equation solvers lay their own rules on what it finds.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use num_complex::Complex;
 
 use super::control::{Driver, Goal, Unseen, search_and_retry};
 use super::locate::Search;
 use super::panel::Panel;
-use super::sampling::{Cut, Kronrod, Many, NODES, One, Sampler, Store, size};
+use super::sampling::{Cut, Doubt, Kronrod, Many, NODES, One, Sampler, Source, Store, size};
 use super::soundness::Zone;
 use super::tail::Tail;
 use crate::error::{Error, Result};
@@ -129,11 +132,52 @@ pub(crate) fn survey<T: Real, V: Scalar<T>>(
     cuts: &[T],
     effort: Effort<T>,
 ) -> Result<Survey<T, V>> {
+    survey_from(f, None, cuts, effort)
+}
+
+fn survey_from<T: Real, V: Scalar<T>>(
+    f: &mut dyn FnMut(&[T], &mut [V]),
+    source: Option<&dyn Source<T>>,
+    cuts: &[T],
+    effort: Effort<T>,
+) -> Result<Survey<T, V>> {
     if V::COMPLEX {
-        survey_in::<T, V, Many>(f, cuts, effort)
+        survey_in::<T, V, Many>(f, source, cuts, effort)
     } else {
-        survey_in::<T, V, One>(f, cuts, effort)
+        survey_in::<T, V, One>(f, source, cuts, effort)
     }
+}
+
+/// The errors of the samples so far, by their places.
+struct Errors<T>(RefCell<HashMap<u64, T>>);
+
+impl<T: Real> Source<T> for Errors<T> {
+    fn doubt(&self, x: T) -> Doubt<T> {
+        Doubt {
+            error: self.0.borrow().get(&x.as_f64().to_bits()).copied().unwrap_or(T::zero()),
+            mass: T::zero(),
+        }
+    }
+}
+
+/// As [`survey_function`], for one that gives an error with each value. Roughness within that is not followed up.
+pub(crate) fn survey_inexact<T: Real, V: Scalar<T>>(
+    f: &mut dyn FnMut(T) -> (V, T),
+    cuts: &[T],
+    effort: Effort<T>,
+) -> Result<Survey<T, V>> {
+    let errors = Errors(RefCell::default());
+    let mut row = |points: &[T], values: &mut [V]| {
+        for (value, &x) in values.iter_mut().zip(points) {
+            let error;
+            (*value, error) = f(x);
+            errors
+                .0
+                .borrow_mut()
+                .insert(x.as_f64().to_bits(), if error.is_finite() { error } else { T::zero() });
+        }
+    };
+    survey_from(&mut row, Some(&errors), cuts, effort)
 }
 
 /// As [`survey`], for a function of one point.
@@ -150,6 +194,7 @@ pub(crate) fn survey_function<T: Real, V: Scalar<T>>(
 
 fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     f: &mut dyn FnMut(&[T], &mut [V]),
+    source: Option<&dyn Source<T>>,
     cuts: &[T],
     effort: Effort<T>,
 ) -> Result<Survey<T, V>> {
@@ -172,9 +217,16 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     let width = 1 + usize::from(V::COMPLEX);
     let mut sampler =
         Sampler::<T, S>::new(&mut integrand, width, None, T::epsilon(), effort.budget);
+    sampler.source = source;
     sampler.features = effort.pinpoints.then(Vec::new);
     let tolerance = Tolerance { relative: T::zero(), absolute: effort.negligible };
-    let goal = Goal { tolerance, of_mass: effort.tolerance, has_floor: false, is_thorough: false };
+    let goal = Goal {
+        tolerance,
+        of_mass: effort.tolerance,
+        loosest: None,
+        has_floor: false,
+        is_thorough: false,
+    };
 
     let attempt = |sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]| {
         let mut driver = Driver::new(sampler, cuts)?;
@@ -195,7 +247,7 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     let errors = panels.iter().map(error_at_high_order).chain(tails.iter().map(|tail| tail.error));
     let error = errors
         .chain(zones.iter().map(|zone| zone.error))
-        .fold(driver.pieces.settled, |sum, error| sum + error);
+        .fold(driver.pieces.settled_error(), |sum, error| sum + error);
     let is_counted = |cause: &Error| {
         matches!(cause, Error::ToleranceUnreachable { .. } | Error::Cancellation { .. })
             || zones
@@ -218,7 +270,8 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
 }
 
 fn error_at_high_order<T: Real, S: Store>(panel: &Panel<T, S>) -> T {
-    if panel.is_troubled() { panel.error } else { panel.error * T::of(HIGH_ORDER_SHARE) }
+    panel.doubt.error
+        + if panel.is_troubled() { panel.error } else { panel.error * T::of(HIGH_ORDER_SHARE) }
 }
 
 fn scalar<T: Real, V: Scalar<T>>(parts: &[T]) -> V {

@@ -1,6 +1,7 @@
 //! Reference problems, shared by the tests and the benchmarks.
 #![allow(dead_code, reason = "each program uses a part")]
 #![allow(clippy::approx_constant, clippy::type_complexity, reason = "tables of reference values")]
+#![allow(clippy::eq_op, clippy::manual_clamp, reason = "formulas stand as people type them")]
 
 pub mod awkward;
 pub mod awkward_families;
@@ -10,5 +11,7 @@ pub mod field;
 pub mod grids;
 pub mod hidden;
 pub mod integrals;
+pub mod multiple;
+pub mod multiple_families;
 pub mod operators;
 pub mod tables;

@@ -19,6 +19,7 @@ mod layers;
 mod log_scale;
 #[cfg(feature = "equations")]
 mod marching;
+mod multiple;
 mod needed;
 #[cfg(feature = "equations")]
 mod nystrom;

@@ -1,7 +1,7 @@
 //! Refining a panel toward one of its ends.
 
 use super::refine::{NARROWEST_TAIL, Refiner};
-use crate::adaptive::locate::{Mark, Shape};
+use crate::adaptive::locate::{Kind, Mark, Shape, Trace};
 use crate::adaptive::panel::{Extent, Panel, Trouble, Wish};
 use crate::adaptive::sampling::{Cut, Sampler, Store, Witness, distance, size};
 use crate::adaptive::tail::Tail;
@@ -32,6 +32,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
                 blur: ulp(inside.x),
                 shape: Shape::Jump(height),
             });
+            self.parts.note(Trace::new(inside.x, ulp(inside.x), Kind::Jump, self.panel.worst));
             edges[side] = Some(inside);
             self.sampler.note_feature(self.panel.span.end(side));
             return Panel::push(&mut self.parts.panels, self.sampler, self.panel.span, edges, None);

@@ -1,10 +1,10 @@
 //! Having symptoms examined, and putting the zones that are found in place of other pieces.
 
 use super::driver::{Driver, NEGLIGIBLE_SHARE};
-use super::pieces::Stair;
+use super::pieces::Debt;
 use crate::adaptive::sampling::{Anomaly, Cut, Sampler, Store, Symptom};
 use crate::adaptive::soundness::{Examiner, Terrain, Zone, beside_singular_point};
-use crate::adaptive::tail::{Tail, slice, widest_bits};
+use crate::adaptive::tail::{Tail, slice, stride_toward};
 use crate::error::Result;
 use crate::real::{Order, Real};
 use crate::side::{Side, Sides};
@@ -113,7 +113,7 @@ impl<T: Real, S: Store> Driver<T, S> {
                 // No stretch is sound, so each value may be half a unit off.
                 let error =
                     unit * T::of(0.5) * self.extent.smaller(symptom.x.abs() * T::of(STAIR_REACH));
-                self.pieces.stairs.push(Stair { x: symptom.x, error });
+                self.pieces.stairs.push(Debt { x: symptom.x, error });
                 audit = Audit::Changed;
             }
             match zone {
@@ -237,17 +237,9 @@ impl<T: Real, S: Store> Driver<T, S> {
         mut near: Cut<T, S>,
         far: T,
     ) -> Result<()> {
-        let widest = T::of(2.0).powi(widest_bits(sampler));
         let is_graded = (far - origin) / (near.x - origin) > T::zero();
-        loop {
-            let ratio = (far - origin) / (near.x - origin);
-            let step = ratio.smaller(widest).larger(widest.recip());
-            if !is_graded || step == ratio {
-                break;
-            }
-            let next = Cut::sampled(sampler, origin + (near.x - origin) * step)?;
-            slice(&mut self.pieces.panels, sampler, Some(origin), near, next.clone())?;
-            near = next;
+        if is_graded {
+            near = stride_toward(&mut self.pieces.panels, sampler, origin, near, far)?;
         }
         let far = self.cut_at(sampler, far)?;
         if is_graded && far.witness.is_some() {

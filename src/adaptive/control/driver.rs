@@ -9,7 +9,8 @@ use super::onset::Way;
 use super::pieces::Pieces;
 use super::refine::Finding;
 use super::round::Round;
-use crate::adaptive::sampling::{Sampler, Store};
+use super::strategy::has_mass;
+use crate::adaptive::sampling::{Anomaly, Sampler, Store};
 use crate::adaptive::tail::{Oscillation, Tail};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real};
@@ -54,7 +55,8 @@ impl<T: Real, S: Store> Driver<T, S> {
     #[inline(always)]
     pub fn estimate(&self, width: usize, goal: Goal<T>, hidden: Unseen<T>) -> Estimate<T, S> {
         let stairs = self.pieces.worst_stair().map_or(T::zero(), |stair| stair.error);
-        let unseen = Unseen { error: self.pieces.settled + stairs + hidden.error, ..hidden };
+        let unseen =
+            Unseen { error: self.pieces.settled_error() + stairs + hidden.error, ..hidden };
         Estimate::new(
             &self.pieces.panels,
             &self.pieces.tails,
@@ -90,6 +92,9 @@ impl<T: Real, S: Store> Driver<T, S> {
         let mut may_rework = goal.is_thorough;
         loop {
             let estimate = self.estimate(sampler.width, goal, hidden());
+            if is_lost_in_underflow(&estimate, goal) {
+                sampler.symptoms.retain(|symptom| symptom.kind == Anomaly::Missing);
+            }
             let negligible = negligible(&estimate, sampler.aim.larger(goal.of_mass));
             if self.pieces.tails.iter().any(|tail| tail.oscillation == Oscillation::Suspected) {
                 return self.take_oscillations(sampler, negligible).map(|()| None);
@@ -119,7 +124,7 @@ impl<T: Real, S: Store> Driver<T, S> {
                 }
             } else if !is_out_of_reach(estimate.error, estimate.removable, estimate.tolerance) {
                 round.refine()?;
-            } else if round.comb()? == Finding::Replaced {
+            } else if round.reopen()? == Finding::Replaced || round.comb()? == Finding::Replaced {
                 // Even the best attempt must not pass over the pulses that can be found.
             } else if !std::mem::take(&mut may_rework)
                 || self.rework_singular_points(sampler, estimate.tolerance * T::of(BLAMED_SHARE))?
@@ -144,6 +149,14 @@ impl<T: Real, S: Store> Driver<T, S> {
         }
         Ok(())
     }
+}
+
+/// Whether a section is too faint to have all its digits, beside others that have mass. Its formula is
+/// then bound to show symptoms.
+fn is_lost_in_underflow<T: Real, S: Store>(estimate: &Estimate<T, S>, goal: Goal<T>) -> bool {
+    goal.loosest.is_some()
+        && has_mass(goal.tolerance.absolute)
+        && !has_mass(estimate.mass * T::epsilon())
 }
 
 /// The weight below which a feature need not be located further, at the relative tolerance `aim`.
@@ -179,6 +192,7 @@ mod tests {
             let goal = Goal {
                 tolerance: Tolerance { relative: 0.0, absolute: tolerance },
                 of_mass: 0.0,
+                loosest: None,
                 has_floor: false,
                 is_thorough: true,
             };

@@ -24,6 +24,8 @@ pub(crate) struct Goal<T> {
     pub tolerance: Tolerance<T>,
     /// A tolerance relative to the mass.
     pub of_mass: T,
+    /// The absolute tolerance counts only up to this share of the mass.
+    pub loosest: Option<T>,
     /// Whether an error at the level of rounding is accepted too.
     pub has_floor: bool,
     /// Whether to raise panels, look for trains of pulses, and try again at singular points. A survey
@@ -41,7 +43,9 @@ impl<T: Real> Goal<T> {
     /// The error allowed in an integral of this `size`, `mass` and `drift`.
     #[inline(always)]
     fn bound(self, size: T, mass: T, drift: T) -> T {
-        let bound = self.tolerance.bound(size).larger(self.of_mass * mass);
+        let bound = self.tolerance.bound(size);
+        let bound = self.loosest.map_or(bound, |share| bound.smaller(share * mass));
+        let bound = bound.larger(self.of_mass * mass);
         if !self.has_floor {
             return bound;
         }
@@ -88,8 +92,8 @@ impl<T: Real, S: Store> Estimate<T, S> {
     }
 
     #[inline(always)]
-    pub(super) fn of_plain(
-        Plain { value, error, noise, mass, drift }: Plain<T, S>,
+    pub fn of_plain(
+        Plain { value, error, noise, mass, drift, .. }: Plain<T, S>,
         goal: Goal<T>,
     ) -> Self {
         let stuck = T::of(NOISE_DEVIATIONS) * noise + rounding(mass, 1);
@@ -128,8 +132,12 @@ impl<T: Real, S: Store> Estimate<T, S> {
         let (mut mass, mut drift, mut loudest) = (unseen.mass, T::zero(), T::zero());
         for panel in panels {
             *(if panel.is_refinable { &mut removable } else { &mut stuck }) += panel.error;
-            (mass, drift, loudest) =
-                (mass + panel.mass, drift + panel.drift, loudest.larger(panel.noise));
+            stuck += panel.doubt.error;
+            (mass, drift, loudest) = (
+                mass + panel.mass + panel.doubt.mass,
+                drift + panel.drift,
+                loudest.larger(panel.noise),
+            );
         }
         for tail in tails {
             *(if tail.is_exhausted() { &mut stuck } else { &mut removable }) += tail.error;
@@ -198,6 +206,7 @@ mod tests {
     const GOAL: Goal<f64> = Goal {
         tolerance: Tolerance { relative: 1e-8, absolute: 0.0 },
         of_mass: 0.0,
+        loosest: None,
         has_floor: true,
         is_thorough: true,
     };

@@ -1,12 +1,25 @@
 //! The first panels and tails between cuts.
 
 use super::driver::Driver;
+use super::pieces::Pieces;
+use super::refine::NARROWEST_TAIL;
 use crate::adaptive::panel::Panel;
 use crate::adaptive::sampling::{Cut, Sampler, Span, Store, Witness};
-use crate::adaptive::tail::{TOO_CLOSE_TO_LIMITS, Tail};
+use crate::adaptive::tail::{TOO_CLOSE_TO_LIMITS, Tail, slice, stride_toward};
 use crate::error::Result;
-use crate::real::{Order, Real};
+use crate::real::{Order, Real, midpoint};
 use crate::side::{Side, Sides};
+
+/// How the integrand behaves toward one end of an interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Grading<T> {
+    None,
+    Singular,
+    /// It rises to a peak just beyond.
+    Flank {
+        top: T,
+    },
+}
 
 impl<T: Real, S: Store> Driver<T, S> {
     /// The first panels and tails between increasing `cuts`, the outer two of which may be infinite.
@@ -21,23 +34,78 @@ impl<T: Real, S: Store> Driver<T, S> {
     pub(super) fn lay(&mut self, sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]) -> Result<T> {
         let mut extent = T::zero();
         for pair in cuts.windows(2) {
-            let mut ends = Sides::new(pair[0].clone(), pair[1].clone());
-            for side in Side::BOTH {
-                if ends[side].x.is_infinite() {
-                    let start = start_of_tail(side, side.pick(pair[1].x, pair[0].x));
-                    ends[side] = Cut::sampled(sampler, start)?;
-                    Tail::outward(
-                        sampler,
-                        ends[side].clone(),
-                        &mut self.pieces.panels,
-                        &mut self.pieces.tails,
-                    )?;
-                }
-            }
-            extent += ends.high.x - ends.low.x;
-            self.cover(sampler, ends)?;
+            extent += self.join(
+                sampler,
+                Sides::new(pair[0].clone(), pair[1].clone()),
+                Sides::both(Grading::None),
+            )?;
         }
         Ok(extent)
+    }
+
+    /// The same between two `ends`, with the `grading` that each is known to need.
+    #[inline]
+    pub(super) fn join(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        mut ends: Sides<Cut<T, S>>,
+        grading: Sides<Grading<T>>,
+    ) -> Result<T> {
+        let places = Sides::new(ends.low.x, ends.high.x);
+        for side in Side::BOTH {
+            if places[side].is_infinite() {
+                ends[side] = Cut::sampled(sampler, start_of_tail(side, places[side.opposite()]))?;
+                Tail::outward(
+                    sampler,
+                    ends[side].clone(),
+                    &mut self.pieces.panels,
+                    &mut self.pieces.tails,
+                )?;
+            }
+        }
+        let width = ends.high.x - ends.low.x;
+        if grading != Sides::both(Grading::None)
+            && width.is_finite()
+            && Span::linear(ends.low.x, ends.high.x).holds(2.0 * NARROWEST_TAIL)
+        {
+            self.grade(sampler, ends, grading)?;
+        } else {
+            self.cover(sampler, ends)?;
+        }
+        Ok(width)
+    }
+
+    /// Lays slices or a tail toward each of the `ends` that has a `grading`.
+    #[inline(never)]
+    fn grade(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        ends: Sides<Cut<T, S>>,
+        grading: Sides<Grading<T>>,
+    ) -> Result<()> {
+        let start = match Side::BOTH.into_iter().find(|&side| grading[side] == Grading::None) {
+            None => Cut::sampled(sampler, midpoint(ends.low.x, ends.high.x))?,
+            Some(side) => match ends[side].clone() {
+                Cut { x, witness: None } => {
+                    Cut { x, witness: Witness::probe(sampler, x, ends[side.opposite()].x - x)? }
+                }
+                known => known,
+            },
+        };
+        let Pieces { panels, tails, .. } = &mut self.pieces;
+        for side in Side::BOTH {
+            match grading[side] {
+                Grading::None => {}
+                Grading::Singular => {
+                    Tail::inward(sampler, start.clone(), ends[side].clone(), panels, tails)?
+                }
+                Grading::Flank { top } => {
+                    let near = stride_toward(panels, sampler, top, ends[side].clone(), start.x)?;
+                    slice(panels, sampler, Some(top), near, start.clone())?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Lays one panel between two cuts, or two if its width would overflow.
@@ -66,6 +134,17 @@ impl<T: Real, S: Store> Driver<T, S> {
         let edges = Sides::new(edge(low, span.width())?, edge(high, -span.width())?);
         Panel::push(&mut self.pieces.panels, sampler, span, edges, None)
     }
+}
+
+/// The part of a range with these `limits` that lies between its tails toward infinity.
+pub(crate) fn middle<T: Real>(limits: Sides<T>) -> Sides<T> {
+    Sides::from_fn(|side| {
+        if limits[side].is_finite() {
+            limits[side]
+        } else {
+            start_of_tail(side, limits[side.opposite()])
+        }
+    })
 }
 
 /// A tail toward infinity starts at least 1 from the origin, and as far again from the `other` end

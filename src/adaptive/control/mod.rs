@@ -6,6 +6,7 @@
 //! [`refine`] and [`approach`], until the [`Goal`] is met or an [`obstacle`] is named. Then [`suspicion`] picks the
 //! panels to look at again. Between rounds, [`audit`] has symptoms examined. [`taper`] runs drivers of
 //! its own on an integrand that oscillates for ever, and [`retry`] starts over from what a search has found.
+//! [`section`] takes one of many neighbouring integrals: it starts from their traces, and leaves an [`outline`].
 //!
 //! - A panel is *suspect* if its error is small, but may be the faint trace of something large.
 //! - Error is *removable* if refinement can lower it, and *stuck* if it cannot.
@@ -17,10 +18,12 @@ mod estimate;
 mod lay;
 mod obstacle;
 mod onset;
+mod outline;
 mod pieces;
 mod refine;
 mod retry;
 mod round;
+mod section;
 mod strategy;
 mod suspicion;
 mod taper;
@@ -28,6 +31,9 @@ mod taper;
 #[cfg(feature = "equations")]
 pub(super) use driver::Driver;
 pub(super) use estimate::{Estimate, Goal, Unseen};
+pub(super) use lay::middle;
+pub(super) use outline::Outline;
 #[cfg(feature = "equations")]
 pub(super) use retry::search_and_retry;
-pub(super) use strategy::Job;
+pub(super) use section::{Guesses, Lead};
+pub(super) use strategy::{Job, has_mass};

@@ -29,7 +29,7 @@ impl<T: Real, S: Store> Driver<T, S> {
             return zone.cause().unwrap_or_else(|| estimate.unreachable(Some(zone.limit)));
         }
         let panels = self.pieces.panels.iter().map(|panel| Culprit {
-            error: panel.error + panel.noise,
+            error: panel.error + panel.noise + panel.doubt.error,
             x: panel.span.low + panel.span.width() * T::of(0.5),
             barely_converges: false,
         });

@@ -3,7 +3,7 @@
 
 use super::pieces::Pieces;
 use crate::adaptive::locate::outlier;
-use crate::adaptive::locate::{Feature, Mark, Zoom, is_tame_toward, zoom};
+use crate::adaptive::locate::{Feature, Mark, Zoom, is_tame_toward, with_grain, zoom};
 use crate::adaptive::panel::{Degree, Extent, Panel, Parent, Trouble};
 use crate::adaptive::sampling::{
     Anomaly, Cut, Edges, MIDDLE, Sampler, Span, Store, Witness, distance, size,
@@ -109,13 +109,13 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             }
             _ => match self.zoom()? {
                 Zoom { feature, .. } if self.has_passed_by(&feature) => self.bisect()?,
-                Zoom { has_grown: false, feature } => {
+                Zoom { has_grown: false, feature, .. } => {
                     if feature.jump().is_some() {
                         self.sampler.report(feature.place(), Anomaly::Steps);
                     }
                     return Ok(Finding::Harmless);
                 }
-                Zoom { feature, .. } => self.cut_at_feature(feature)?,
+                found => self.cut_at_feature(found)?,
             },
         }
         for part in &mut self.parts.panels[first..] {
@@ -171,7 +171,7 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
 
     fn locate(&mut self) -> Result<()> {
         let found = self.zoom()?;
-        self.cut_at_feature(found.feature)
+        self.cut_at_feature(found)
     }
 
     /// Zooms in on the inner witness, or on the samples that are to blame.
@@ -191,17 +191,14 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         let background = (is_faint && has_plain_samples).then_some(background);
         let negligible = if self.sampler.features.is_some() { T::zero() } else { self.negligible };
         let found = zoom(self.sampler, panel, center, background, negligible)?;
+        let found = with_grain(self.sampler, found, panel.worst, self.limits)?;
         if let Some(Sides { low, high }) = found.feature.jump() {
             self.sampler.report(low, Anomaly::Jump { next: high });
         }
         if let Feature::Bounded { mark, witnesses, .. } = &found.feature {
-            let level = witnesses
-                .iter()
-                .flatten()
-                .fold(T::zero(), |max, witness| max.larger(size(&witness.value)));
-            let cancels = self.parts.zones.iter().any(Zone::is_from_cancellation);
-            let noise = if cancels { T::of(COARSEST_NOISE) } else { self.sampler.aim };
-            self.parts.marks.extend(mark.filter(|mark| !mark.is_lost_in(noise * level)));
+            if !found.feature.is_lost_in(self.noise()) {
+                self.parts.marks.extend(*mark);
+            }
             if let (Some(low), Some(high), Some(_)) =
                 (&witnesses.low, &witnesses.high, found.feature.jump())
             {
@@ -222,13 +219,25 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
         Ok(found)
     }
 
-    fn cut_at_feature(&mut self, feature: Feature<T, S>) -> Result<()> {
+    /// The share of the integrand below which a jump may be rounding, or is of no account.
+    fn noise(&self) -> T {
+        if self.parts.zones.iter().any(Zone::is_from_cancellation) {
+            T::of(COARSEST_NOISE)
+        } else {
+            self.sampler.aim
+        }
+    }
+
+    fn cut_at_feature(&mut self, Zoom { feature, is_inside, .. }: Zoom<T, S>) -> Result<()> {
         let (span, x) = (self.panel.span, feature.place());
         let has_room = (x - span.low).smaller(span.high - x) >= T::of(NARROWEST_TAIL) * ulp(x);
         if !has_room {
             return self.bisect();
         }
         self.sampler.note_feature(x);
+        if is_inside && !feature.is_lost_in(self.noise()) {
+            self.parts.note(feature.trace(self.panel.worst));
+        }
         match feature {
             Feature::Smooth { top, width } => {
                 if self
@@ -239,15 +248,18 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
                     .all(|edge| size(&edge.value) < size(&top.value))
                     && size(&top.value) > T::zero()
                 {
-                    self.parts.peak_width = self.parts.peak_width.smaller(width);
                     let mark =
                         Mark::of_peak(self.sampler, x, size(&top.value), width, self.limits)?;
                     self.parts.marks.extend(mark);
+                    // A look for others costs too much in several variables, unless they could hide.
+                    if mark.is_some() || !self.sampler.is_nested {
+                        self.parts.peak_width = self.parts.peak_width.smaller(width);
+                    }
                 }
                 self.cut(x, Sides::both(Some(top)), Split::Elsewhere)
             }
             Feature::Bounded { witnesses, error, is_jump, .. } => {
-                self.parts.settled += error;
+                self.parts.settle(x, error);
                 self.cut(x, witnesses, Split::Elsewhere)?;
                 if is_jump && self.parts.panels.iter().rev().take(2).any(Panel::is_troubled) {
                     self.sampler.report(x, Anomaly::Steps);

@@ -2,15 +2,19 @@
 
 use super::driver::Driver;
 use super::estimate::Estimate;
+use super::obstacle::BLAMED_SHARE;
 use super::pieces::Pieces;
 use super::refine::{Finding, Refiner};
-use crate::adaptive::panel::Wish;
-use crate::adaptive::sampling::{Sampler, Store};
+use crate::adaptive::panel::{Panel, Wish};
+use crate::adaptive::sampling::{Cut, Sampler, Store};
 use crate::error::Result;
-use crate::real::{Order, Real};
+use crate::real::{Order, Real, epsilons, ulp};
+use crate::side::Side;
 
 /// One round refines the pieces whose errors are above this share of the largest. Tuned.
 const MARKED_SHARE: f64 = 0.25;
+/// A feature that is settled to this many roundings, of the mass or of its place, is as good as it gets.
+const SETTLED_ROUNDINGS: f64 = 16.0;
 
 pub(super) struct Round<'r, 'a, T: Real, S: Store> {
     pub driver: &'r mut Driver<T, S>,
@@ -115,6 +119,42 @@ impl<'a, T: Real, S: Store> Round<'_, 'a, T, S> {
         Ok(finding)
     }
 
+    /// Gives back to the panels any feature that was settled while the integral looked far larger.
+    /// With a sample at the cut, they show for themselves what is beside it.
+    #[cold]
+    pub fn reopen(&mut self) -> Result<Finding> {
+        let pieces = &mut self.driver.pieces;
+        let most = self.estimate.tolerance * T::of(BLAMED_SHARE)
+            / T::from_count(pieces.settled.len().max(1));
+        let least = epsilons::<T>(SETTLED_ROUNDINGS) * self.estimate.mass;
+        let Some(index) =
+            pieces.settled.iter().position(|debt| is_overdue(debt.error, most.larger(least)))
+        else {
+            return Ok(Finding::Harmless);
+        };
+        let x = pieces.settled[index].x;
+        let is_open = |panel: &Panel<T, S>, side: Side| {
+            panel.span.end(side) == x
+                && panel.edges[side]
+                    .as_ref()
+                    .is_some_and(|edge| (edge.x - x).abs() > T::of(SETTLED_ROUNDINGS) * ulp(x))
+        };
+        let mut finding = Finding::Harmless;
+        for side in Side::BOTH {
+            if let Some(at) = pieces.panels.iter().position(|panel| is_open(panel, side)) {
+                let (span, mut edges) = (pieces.panels[at].span, pieces.panels[at].edges.clone());
+                edges[side] = Cut::sampled(self.sampler, x)?.witness;
+                Panel::push(&mut pieces.panels, self.sampler, span, edges, None)?;
+                pieces.panels.swap_remove(at);
+                finding = Finding::Replaced;
+            }
+        }
+        if finding == Finding::Replaced {
+            pieces.settled.remove(index);
+        }
+        Ok(finding)
+    }
+
     /// Halves the panels that could hide features like those found so far.
     #[inline]
     pub fn comb(&mut self) -> Result<Finding> {
@@ -143,4 +183,9 @@ impl<'a, T: Real, S: Store> Round<'_, 'a, T, S> {
         }
         Ok(finding)
     }
+}
+
+/// Whether the `error` at which a feature was settled is above the `most` that the tolerance now allows.
+fn is_overdue<T: Real>(error: T, most: T) -> bool {
+    error > most
 }

@@ -7,7 +7,7 @@ use super::estimate::{Estimate, Goal, Unseen};
 use super::retry::search_and_retry;
 use super::taper;
 use crate::adaptive::locate::Search;
-use crate::adaptive::panel::{Glance, Panel};
+use crate::adaptive::panel::{Glance, Look, Panel};
 use crate::adaptive::sampling::{Cut, Excluded, Integrand, Sampler, Span, Store};
 use crate::error::{Error, Result};
 use crate::real::Real;
@@ -46,6 +46,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
                 let mut glance = Glance::blank(width);
                 match glance
                     .take(f, Span::linear(low, high), self.goal.aim())?
+                    .filter(|plain| plain.look == Look::Telling)
                     .map(|plain| Estimate::of_plain(plain, *self.goal))
                 {
                     Some(estimate) if estimate.is_met() && has_mass(estimate.mass) => Ok(estimate),
@@ -136,7 +137,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
         self.drive(sampler, cuts, &mut driver)
     }
 
-    fn drive(
+    pub(super) fn drive(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
         cuts: &[Cut<T, S>],
@@ -176,13 +177,13 @@ impl<T: Real, S: Store> Job<'_, T, S> {
 
 /// Whether a mass stands clear of underflow.
 #[inline(always)]
-fn has_mass<T: Real>(mass: T) -> bool {
+pub(crate) fn has_mass<T: Real>(mass: T) -> bool {
     mass > T::min_positive_value() / T::epsilon()
 }
 
 /// Whether all samples are equal, as they are around a pulse that none has met.
 #[inline(always)]
-fn looks_constant<T: Real, S: Store>(panel: &Panel<T, S>) -> bool {
+pub(super) fn looks_constant<T: Real, S: Store>(panel: &Panel<T, S>) -> bool {
     panel.samples.iter().all(|g| g[1] == g[0] && g.iter().all(|&sample| sample == g[0]))
 }
 

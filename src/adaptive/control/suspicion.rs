@@ -11,6 +11,8 @@ use crate::side::{Side, Sides};
 const MOST_INSPECTIONS: u8 = 10;
 /// An error within this many roundings of the whole integral may be a formula's rounding. Tuned.
 const TRACE_ROUNDINGS: f64 = 256.0;
+/// So may one within this many times its samples' doubt be theirs.
+const TRACE_DOUBTS: f64 = 8.0;
 /// The first node is 300 times as far from an end as the probe, so a formula that cancels leaves
 /// far less than this share of the probe's slack there.
 const CANCELLED_SHARE: f64 = 1e-3;
@@ -74,7 +76,9 @@ impl<T: Real, S: Store> Panel<T, S> {
     }
 
     fn is_above_rounding(&self, total_mass: T) -> bool {
-        self.error > T::of(TRACE_ROUNDINGS) * (T::epsilon() * total_mass + self.drift)
+        self.error
+            > T::of(TRACE_ROUNDINGS) * (T::epsilon() * total_mass + self.drift)
+                + T::of(TRACE_DOUBTS) * self.doubt.error
     }
 
     /// Whether the roughness is what a formula such as (1 − cos x)/x² shows beside an end that was

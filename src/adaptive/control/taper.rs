@@ -9,7 +9,7 @@
 use super::driver::Driver;
 use super::estimate::{Estimate, Goal, Unseen};
 use super::onset::{Onset, Way, onset};
-use crate::adaptive::sampling::{Cut, Sampler, Store};
+use crate::adaptive::sampling::{Cut, Doubt, Flags, Sampler, Source, Store};
 use crate::adaptive::tail::epsilon::{self, Remainder};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, epsilons};
@@ -229,6 +229,26 @@ fn up_to_fades<T: Real, S: Store>(
     weighted(sampler, &cuts, &weight, tolerance, stops_at)
 }
 
+/// Inner integrals under a fade.
+struct Weighted<'w, T> {
+    source: &'w dyn Source<T>,
+    weight: &'w dyn Fn(T) -> T,
+}
+
+impl<T: Real> Source<T> for Weighted<'_, T> {
+    fn doubt(&self, x: T) -> Doubt<T> {
+        Doubt::none().plus((self.weight)(x).abs(), self.source.doubt(x))
+    }
+
+    fn has_broken_down(&self, x: T) -> bool {
+        self.source.has_broken_down(x)
+    }
+
+    fn flags(&self, x: T) -> Option<Flags> {
+        self.source.flags(x)
+    }
+}
+
 /// The integral under a `weight`. If its share of the `tolerance` is out of reach, the estimate's error
 /// says by how much. It is left unfinished if the caller `stops_at` more ways that may oscillate.
 fn weighted<T: Real, S: Store>(
@@ -240,6 +260,7 @@ fn weighted<T: Real, S: Store>(
 ) -> Result<Estimate<T, S>> {
     let (width, share) = (sampler.width, T::of(INNER_SHARE));
     let (aim, remaining) = (sampler.aim * share, sampler.remaining);
+    let source = sampler.source.map(|source| Weighted { source, weight });
     let mut integrand = |points: &[T], samples: &mut [T]| {
         sampler.sample(points, samples)?;
         samples.iter_mut().zip(points.iter().cycle()).for_each(|(part, &x)| *part *= weight(x));
@@ -247,8 +268,10 @@ fn weighted<T: Real, S: Store>(
     };
     let tolerance =
         Tolerance { relative: tolerance.relative * share, absolute: tolerance.absolute * share };
-    let goal = Goal { tolerance, of_mass: T::zero(), has_floor: false, is_thorough: true };
+    let goal =
+        Goal { tolerance, of_mass: T::zero(), loosest: None, has_floor: false, is_thorough: true };
     let mut sampler = Sampler::new(&mut integrand, width, None, aim, remaining);
+    sampler.source = source.as_ref().map(|source| source as &dyn Source<T>);
     let mut driver = Driver::new(&mut sampler, cuts)?;
     loop {
         match driver.run_to_oscillation(&mut sampler, goal, &Unseen::nothing) {

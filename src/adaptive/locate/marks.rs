@@ -72,11 +72,6 @@ impl<T: Real> Mark<T> {
         }))
     }
 
-    /// Whether it is a jump below this `noise`. The steps of a formula's rounding are no train of pulses.
-    pub fn is_lost_in(&self, noise: T) -> bool {
-        matches!(self.shape, Shape::Jump(height) if height < noise)
-    }
-
     /// How high a pulse of this `width` is, if it has this feature for an edge.
     fn height(&self, width: T) -> T {
         match self.shape {

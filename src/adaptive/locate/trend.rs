@@ -17,6 +17,8 @@ pub(super) const MEMORY: usize = 6;
 const FADING: f64 = 16.0;
 /// The largest bend at a kink varies twofold with its place. This allows for that, with room to spare.
 const KINK_SCATTER: f64 = 3.0;
+/// Over [`MEMORY`] halvings the bend of |x|ᵖ falls by these factors for p = ⅓ and 3/2.
+const SHARP_FALLS: Range<f64> = 4.0..512.0;
 /// A bend that grows by this factor was not shown by the samples that the zoom began with. Tuned.
 const GROWTH: f64 = 4.0;
 
@@ -74,6 +76,11 @@ impl<T: Real> Trend<T> {
         self.smooth_halvings == SMOOTH_HALVINGS
     }
 
+    /// Whether the first window was already about that narrow.
+    pub fn was_always_smooth(&self) -> bool {
+        self.has_turned_smooth() && self.halvings <= SMOOTH_HALVINGS + 1
+    }
+
     /// Whether the bend has stayed the same, as that of a jump does.
     pub fn is_jump(&self) -> bool {
         self.steady_halvings >= MEMORY
@@ -87,6 +94,12 @@ impl<T: Real> Trend<T> {
 
     pub fn has_just_shown_jump(&self) -> bool {
         self.steady_halvings == MEMORY
+    }
+
+    /// Whether the bend falls clearly, and clearly more slowly than a smooth function's, or is a jump's.
+    pub fn is_sharp(&self) -> bool {
+        let fall = self.earlier_weight / self.weight / T::of(2.0).powi(MEMORY as i32);
+        self.is_jump() || (T::of(SHARP_FALLS.start) < fall && fall < T::of(SHARP_FALLS.end))
     }
 
     /// Whether the weight falls as that of a bounded feature does, and is now `negligible`. What may

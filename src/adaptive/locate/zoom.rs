@@ -6,11 +6,14 @@
 use std::ops::Range;
 
 use super::marks::{Mark, Shape};
+use super::trace::{Kind, Trace};
 use super::trend::{MEMORY, Trend};
 use crate::adaptive::panel::Panel;
-use crate::adaptive::sampling::{Edges, Row, Sampler, Span, Store, Vector, Witness, is_finite};
+use crate::adaptive::sampling::{
+    Edges, Row, Sampler, Span, Store, Vector, Witness, is_finite, size,
+};
 use crate::error::Result;
-use crate::real::{Order, Real, midpoint, ulp};
+use crate::real::{Order, Real, epsilons, midpoint, ulp};
 use crate::side::Sides;
 
 /// Enough to reach the spacing of any type's numbers from a window near the origin.
@@ -31,6 +34,12 @@ const LEVEL_SHARE: f64 = 0.02;
 const CLIMB: Range<f64> = 1.05..8.0;
 /// The last look goes this many quarters of an [`ulp`] each way, which takes in a whole last window.
 const LAST_LOOK: i32 = 6;
+/// A bend within this many roundings of its samples is no sign of anything.
+const STRAIGHT_ROUNDINGS: f64 = 128.0;
+/// A window of this many grains has only steps left to show.
+const GRAINS: f64 = 4.0;
+/// A jump that is expected is believed once its bracket has shrunk by this factor.
+const SURE_JUMP: f64 = 7.0;
 
 pub(crate) enum Feature<T: Real, S: Store> {
     /// A smooth peak or bend.
@@ -49,6 +58,44 @@ impl<T: Real, S: Store> Feature<T, S> {
         }
     }
 
+    /// Whether it lies strictly between the `rims`, as far as the `last` window shows.
+    fn is_between(&self, rims: Sides<T>, last: Sides<T>) -> bool {
+        let ends = match self {
+            Self::Singular { x } if x.is_zero() || *x == midpoint(rims.low, rims.high) => {
+                Sides::both(*x)
+            }
+            _ => self.jump().unwrap_or(last),
+        };
+        rims.low < ends.low && ends.high < rims.high
+    }
+
+    /// What a neighbouring integral can start from, if the zoom was on this `component`.
+    pub fn trace(&self, component: usize) -> Trace<T> {
+        let (blur, kind) = match self {
+            Self::Smooth { width, .. } => (*width, Kind::Peak),
+            Self::Singular { .. } => (T::zero(), Kind::Singular),
+            Self::Bounded { x, witnesses, is_jump, .. } => {
+                let blur = witnesses
+                    .iter()
+                    .flatten()
+                    .fold(T::zero(), |sum, witness| sum + (witness.x - *x).abs());
+                (blur, if *is_jump { Kind::Jump } else { Kind::Bend })
+            }
+        };
+        Trace::new(self.place(), blur, kind, component)
+    }
+
+    /// Whether it is a jump below this `share` of the integrand. The steps of a formula's rounding are no features.
+    pub fn is_lost_in(&self, share: T) -> bool {
+        let Self::Bounded {
+            witnesses, mark: Some(Mark { shape: Shape::Jump(height), .. }), ..
+        } = self
+        else {
+            return false;
+        };
+        witnesses.iter().flatten().any(|witness| *height < share * size(&witness.value))
+    }
+
     /// The points just before and after it, if it is a jump.
     pub fn jump(&self) -> Option<Sides<T>> {
         let Self::Bounded { witnesses, is_jump: true, .. } = self else { return None };
@@ -60,6 +107,10 @@ pub(crate) struct Zoom<T: Real, S: Store> {
     pub feature: Feature<T, S>,
     /// Whether it turned out much stronger than the panel's samples showed.
     pub has_grown: bool,
+    /// Whether it lies inside the first window. If not, the zoom has only climbed a flank, or found nothing.
+    pub is_inside: bool,
+    /// That of the window in which it was recognised.
+    pub width: T,
 }
 
 /// Zooms in on `center`. A faint feature is measured against the `background` samples. A bounded
@@ -72,40 +123,135 @@ pub(crate) fn zoom<T: Real, S: Store>(
     negligible: T,
 ) -> Result<Zoom<T, S>> {
     let mut lens = Lens { sampler, span: panel.span, component: panel.worst, background };
-    let mut window = lens.first_window(center)?;
+    let window = lens.first_window(center)?;
+    close_in(&mut lens, window, negligible)
+}
+
+/// Zooms in on the feature of a `trace`, within `radius` of `center`. There is none if that window is
+/// straight, or if the feature lies outside it.
+pub(super) fn zoom_within<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    center: T,
+    radius: T,
+    trace: &Trace<T>,
+    negligible: T,
+) -> Result<Option<Zoom<T, S>>> {
+    let span = Span::linear(center - radius, center + radius);
+    let mut lens = Lens { sampler, span, component: trace.component, background: None };
+    let window = lens.window(center, radius)?;
+    let first = bend(&window.left, &window.middle, &window.right);
+    if first.is_finite() {
+        if window.is_straight(first, lens.sampler) {
+            return Ok(None);
+        }
+        let sure = first * radius / T::of(SURE_JUMP);
+        if trace.kind == Kind::Jump
+            && let Some(jump) = lens.pin_jump(&window, negligible.smaller(sure))?
+        {
+            let rims = Sides::new(window.left.x, window.right.x);
+            let is_inside = jump.is_between(rims, rims);
+            return Ok(is_inside.then_some(Zoom {
+                feature: jump,
+                has_grown: false,
+                is_inside,
+                width: T::infinity(),
+            }));
+        }
+    }
+    let found = close_in(&mut lens, window, negligible)?;
+    Ok(found.is_inside.then_some(found))
+}
+
+/// The peak of a `trace`, if the samples a width to each side show that its top is there.
+pub(super) fn pin_peak<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    trace: &Trace<T>,
+) -> Result<Option<Feature<T, S>>> {
+    let span = Span::linear(trace.x - trace.blur, trace.x + trace.blur);
+    let mut lens = Lens { sampler, span, component: trace.component, background: None };
+    let window = lens.window(trace.x, trace.blur)?;
+    let bend = bend(&window.left, &window.middle, &window.right);
+    let is_top = !window.is_straight(bend, lens.sampler)
+        && (window.right.height - window.left.height).abs() < bend;
+    Ok(window
+        .middle
+        .witness()
+        .filter(|_| is_top)
+        .map(|top| Feature::Smooth { top, width: trace.blur }))
+}
+
+/// Closes in on a bend that is known to lie within `radius` of its `trace`, until it is `negligible`.
+/// There is none if the bends do not bear that out.
+pub(super) fn pin_bend<T: Real, S: Store>(
+    sampler: &mut Sampler<'_, T, S>,
+    radius: T,
+    trace: &Trace<T>,
+    negligible: T,
+) -> Result<Option<Feature<T, S>>> {
+    let span = Span::linear(trace.x - radius, trace.x + radius);
+    let mut lens = Lens { sampler, span, component: trace.component, background: None };
+    let mut window = lens.window(trace.x, radius)?;
+    let mut trend = Trend::new(bend(&window.left, &window.middle, &window.right));
+    while trend.bend.is_finite()
+        && !window.is_straight(trend.bend, lens.sampler)
+        && !trend.has_turned_smooth()
+        && !trend.has_grown
+    {
+        let weight = trend.bend * window.width();
+        if weight <= negligible && trend.halvings > 0 {
+            return Ok(Some(window.bounded(T::of(2.0 * BOUNDED_WEIGHTS) * weight, &trend)));
+        } else if window.is_at_rounding() || trend.is_jump() {
+            break;
+        }
+        window = lens.halve(window, &mut trend)?;
+    }
+    Ok(None)
+}
+
+fn close_in<T: Real, S: Store>(
+    lens: &mut Lens<'_, '_, T, S>,
+    mut window: Window<T, S>,
+    negligible: T,
+) -> Result<Zoom<T, S>> {
+    let rims = Sides::new(window.left.x, window.right.x);
     let mut trend = Trend::new(bend(&window.left, &window.middle, &window.right));
     let mut heights = [window.middle.height; MEMORY];
-    while trend.halvings < MOST_HALVINGS {
+    let feature = loop {
         if let Some(x) = window.hole() {
-            return Ok(Zoom { feature: Feature::Singular { x }, has_grown: true });
-        }
-        if window.is_at_rounding() {
-            let feature = lens.settle(window, &trend)?;
-            return Ok(Zoom { feature, has_grown: trend.has_grown });
-        }
-        if closes_in_on_zero(window.left.x, window.right.x, trend.halvings) {
-            return Ok(Zoom { feature: Feature::Singular { x: T::zero() }, has_grown: true });
+            trend.has_grown = true;
+            break Feature::Singular { x };
+        } else if window.is_at_rounding()
+            || window.width() <= T::of(GRAINS) * lens.sampler.grain_at(window.middle.x)
+                && !window.holds_zero()
+        {
+            break lens.settle(&window, &trend)?;
+        } else if closes_in_on_zero(window.left.x, window.right.x, trend.halvings) {
+            trend.has_grown = true;
+            break Feature::Singular { x: T::zero() };
+        } else if trend.halvings == MOST_HALVINGS {
+            break Feature::Singular { x: window.middle.x };
         }
         let width = window.width();
         window = lens.halve(window, &mut trend)?;
         let earlier =
             std::mem::replace(&mut heights[trend.halvings % MEMORY], window.middle.height);
-        let negligible =
-            if keeps_climbing(window.middle.height - earlier, trend.bend) && !trend.is_kink() {
-                T::zero()
-            } else {
-                negligible
-            };
+        let is_unsettled = (keeps_climbing(window.middle.height - earlier, trend.bend)
+            && !trend.is_kink())
+            || (lens.sampler.is_nested && !trend.is_sharp());
+        let negligible = if is_unsettled { T::zero() } else { negligible };
         if let Some(feature) = recognize(&window, &trend, width, negligible) {
-            return Ok(Zoom { feature, has_grown: trend.has_grown });
-        }
-        if trend.has_just_shown_jump()
+            break feature;
+        } else if trend.bend < window.doubt(lens.sampler) {
+            break lens.in_doubt(&window, &trend);
+        } else if trend.has_just_shown_jump()
             && let Some(feature) = lens.pin_jump(&window, negligible)?
         {
-            return Ok(Zoom { feature, has_grown: trend.has_grown });
+            break feature;
         }
-    }
-    Ok(Zoom { feature: Feature::Singular { x: window.middle.x }, has_grown: trend.has_grown })
+    };
+    let is_inside = feature.is_between(rims, Sides::new(window.left.x, window.right.x))
+        && !trend.was_always_smooth();
+    Ok(Zoom { feature, has_grown: trend.has_grown, is_inside, width: window.width() })
 }
 
 /// Whether the top has gained about a `bend` with each of the last halvings, as that of a logarithm
@@ -186,6 +332,24 @@ impl<T: Real, S: Store> Window<T, S> {
         samples.into_iter().find(|sample| !is_finite(&sample.value)).map(|sample| sample.x)
     }
 
+    /// Whether its `bend` is no more than rounding and doubts could make it.
+    fn is_straight(&self, bend: T, sampler: &Sampler<'_, T, S>) -> bool {
+        let level =
+            self.left.height.abs().larger(self.middle.height.abs()).larger(self.right.height.abs());
+        bend <= epsilons::<T>(STRAIGHT_ROUNDINGS) * level + self.doubt(sampler)
+    }
+
+    fn holds_zero(&self) -> bool {
+        self.left.x <= T::zero() && T::zero() <= self.right.x
+    }
+
+    /// The most that its samples' doubts can put into a bend.
+    fn doubt(&self, sampler: &Sampler<'_, T, S>) -> T {
+        let errors = [&self.left, &self.middle, &self.middle, &self.right]
+            .map(|sample| sampler.error_at(sample.x));
+        errors.into_iter().fold(T::zero(), |sum, error| sum + error)
+    }
+
     /// Whether the type has no numbers between the samples.
     fn is_at_rounding(&self) -> bool {
         self.width() <= T::of(2.0) * ulp(self.middle.x) || self.quarters().contains(&self.middle.x)
@@ -223,7 +387,11 @@ impl<T: Real, S: Store> Lens<'_, '_, T, S> {
         let (span, t) = (self.span, self.span.coordinate(center));
         let gap = span.stretch(center) * T::of(FIRST_REACH) * (T::one() - t * t).abs().sqrt();
         let room = (center - span.low).smaller(span.high - center);
-        let reach = gap.smaller(room * T::of(MOST_OF_THE_WAY));
+        self.window(center, gap.smaller(room * T::of(MOST_OF_THE_WAY)))
+    }
+
+    fn window(&mut self, center: T, reach: T) -> Result<Window<T, S>> {
+        self.sampler.expect(&[center - reach, center, center + reach])?;
         Ok(Window {
             left: self.take(center - reach)?,
             middle: self.take(center)?,
@@ -234,6 +402,7 @@ impl<T: Real, S: Store> Lens<'_, '_, T, S> {
     /// The half of the window with the largest bend, which goes into the `trend`.
     fn halve(&mut self, window: Window<T, S>, trend: &mut Trend<T>) -> Result<Window<T, S>> {
         let (quarters, width) = (window.quarters(), window.width());
+        self.sampler.expect(&quarters)?;
         let (a, b) = (self.take(quarters[0])?, self.take(quarters[1])?);
         let Window { left, middle, right } = window;
         let [lower, central, upper] =
@@ -285,9 +454,21 @@ impl<T: Real, S: Store> Lens<'_, '_, T, S> {
         Ok(None)
     }
 
+    /// The feature in a window whose bend is lost in the doubts of inner integrals. Beside a singular
+    /// point those grow until the type cannot resolve them, and that is then the point's grain.
+    fn in_doubt(&mut self, window: &Window<T, S>, trend: &Trend<T>) -> Feature<T, S> {
+        let x = window.middle.x;
+        if window.width() < T::epsilon().sqrt() * x.abs() && !trend.is_sharp() {
+            self.sampler.grain = self.sampler.grain.larger(window.width());
+            return Feature::Singular { x };
+        }
+        let witnesses = Sides::both(window.middle.witness());
+        Feature::Bounded { x, witnesses, error: T::zero(), is_jump: false, mark: None }
+    }
+
     /// The feature in a window that cannot be halved: a jump, or else a singularity at the number
     /// where the integrand is largest.
-    fn settle(&mut self, window: Window<T, S>, trend: &Trend<T>) -> Result<Feature<T, S>> {
+    fn settle(&mut self, window: &Window<T, S>, trend: &Trend<T>) -> Result<Feature<T, S>> {
         if trend.is_jump() {
             return Ok(window.bounded(trend.bend * window.width(), trend));
         }

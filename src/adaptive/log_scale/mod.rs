@@ -82,7 +82,7 @@ impl<T: Real> Integrator<T> {
             }
             .into());
         }
-        let (limit, mut evaluations, mut seeds) = (self.max_evaluations, 0, Vec::new());
+        let (limit, mut evaluations, mut seeds) = (self.budget(1), 0, Vec::new());
         let mut counted = |x: T| {
             if evaluations == limit {
                 return Err(Error::BudgetExhausted { what: "evaluations", limit });
@@ -135,7 +135,7 @@ impl<T: Real> Integrator<T> {
             (log - scale.shift).exp()
         };
         let outcome =
-            inner.max_evaluations(self.max_evaluations).integrate(scaled, range.low, range.high);
+            inner.max_evaluations(self.budget(1)).integrate(scaled, range.low, range.high);
         if let Some(cause) = spent {
             return Err(cause);
         }

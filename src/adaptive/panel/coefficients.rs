@@ -2,7 +2,7 @@
 
 use crate::adaptive::sampling::folded::{Across, BANDS, Sums};
 use crate::adaptive::sampling::kronrod::combine;
-use crate::adaptive::sampling::{Kronrod, NODES, Row, Span};
+use crate::adaptive::sampling::{Doubt, Kronrod, NODES, Row, Sampler, Span, Store};
 use crate::real::{Order, Real, epsilons, ulp};
 use crate::side::Sides;
 use crate::sum::vectorized;
@@ -67,30 +67,35 @@ pub(super) struct Verdict<T> {
 
 impl<T: Real> Fit<T> {
     /// Turns the integrand's values in `g` into samples in t, by the `factors`, and analyses them. If
-    /// rounding the nodes matters at the relative tolerance `aim`, they are first corrected for it.
+    /// rounding the nodes matters at the sampler's tolerance, they are first corrected for it.
     #[inline(always)]
-    pub fn new(
-        rule: &Kronrod<T>,
+    pub fn new<S: Store>(
+        sampler: &Sampler<'_, T, S>,
         span: &Span<T>,
         g: &mut Row<T>,
         factors: &Row<T>,
-        aim: T,
+        doubt: Doubt<T>,
     ) -> Self {
+        let rule = sampler.rule;
         for i in 0..NODES {
             g[i] *= factors[i];
         }
         let sums = rule.folded.sums::<NODES>(g);
-        let drift = span.drift(sums.variation, sums.mass);
-        if is_worth_sliding(drift, sums.mass, aim) {
-            Self { has_slid: true, ..Self::of_sums(slide_back(rule, span, g), drift) }
+        let drift = span.drift(sums.variation, sums.mass) + sampler.blur(span) * sums.variation;
+        if is_worth_sliding(drift, sums.mass, sampler.aim) {
+            Self { has_slid: true, ..Self::of_sums(slide_back(rule, span, g), drift, doubt) }
         } else {
-            Self::of_sums(sums, drift)
+            Self::of_sums(sums, drift, doubt)
         }
     }
 
     #[inline(always)]
-    pub fn of_sums(Sums { value, mass, ends, top, bands, .. }: Sums<T>, drift: T) -> Self {
-        let rounding = rounding(mass, drift);
+    pub fn of_sums(
+        Sums { value, mass, ends, top, bands, .. }: Sums<T>,
+        drift: T,
+        doubt: Doubt<T>,
+    ) -> Self {
+        let rounding = rounding(mass, drift) + doubt.noise();
         let verdict = judge(&bands, mass, rounding);
         let allowed = allowed(verdict.level, rounding);
         Self { value, mass, drift, allowed, verdict, ends, top, has_slid: false }
@@ -195,7 +200,19 @@ mod tests {
 
     fn fit(f: impl Fn(f64) -> f64, low: f64, high: f64) -> Fit<f64> {
         let (rule, span) = (Kronrod::get(), Span::linear(low, high));
-        Fit::new(rule, &span, &mut span.nodes(rule).map(f), &[span.stretch(low); NODES], 1e-12)
+        crate::adaptive::sampling::with_sampler(
+            |_| 0.0,
+            |sampler| {
+                sampler.aim = 1e-12;
+                Fit::new(
+                    sampler,
+                    &span,
+                    &mut span.nodes(rule).map(f),
+                    &[span.stretch(low); NODES],
+                    Doubt::none(),
+                )
+            },
+        )
     }
 
     #[test]

@@ -6,7 +6,8 @@ use super::coefficients::{Fit, is_worth_sliding};
 use super::lineage::Lineage;
 use super::misses::off_chord;
 use crate::adaptive::sampling::{
-    Integrand, Kronrod, NODES, Sampler, Span, Store, Vector, Witness, probe_inset, probe_slack,
+    Doubt, Integrand, Kronrod, NODES, Sampler, Span, Store, Vector, Witness, probe_inset,
+    probe_slack,
 };
 use crate::error::Result;
 use crate::real::Real;
@@ -29,6 +30,17 @@ pub(crate) struct Plain<T: Real, S: Store> {
     pub noise: T,
     pub mass: T,
     pub drift: T,
+    pub look: Look,
+}
+
+/// How far plain samples can be believed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Look {
+    Telling,
+    /// All are equal, as they are around a pulse that none has met.
+    Flat,
+    /// They are tiny, or zero or equal at an end, where the digits may have run out.
+    Doubtful,
 }
 
 impl<T: Real, S: Store> Glance<T, S> {
@@ -65,7 +77,7 @@ impl<T: Real, S: Store> Glance<T, S> {
     }
 
     /// The sums, if the coefficients decay and the probes, at this `share` of the way to the first
-    /// nodes, lie on the polynomial. Samples that are zero or equal at an end need more thought.
+    /// nodes, lie on the polynomial.
     #[inline(always)]
     fn plain(
         &self,
@@ -81,11 +93,12 @@ impl<T: Real, S: Store> Glance<T, S> {
             noise: zero,
             mass: zero,
             drift: zero,
+            look: Look::Telling,
         };
         for (g, value) in self.values.iter().zip(plain.value.iter_mut()) {
             let sums = rule.folded.sums::<NODES>(g);
             let drift = blur * sums.variation;
-            let fit = Fit::of_sums(sums, drift);
+            let fit = Fit::of_sums(sums, drift, Doubt::none());
             let allowed = fit.allowed + probe_slack::<T>() * fit.mass;
             let fits = |side: Side, probe: usize, node: usize| {
                 off_chord(g[probe], [fit.ends[side], g[node]], share) <= allowed
@@ -104,7 +117,13 @@ impl<T: Real, S: Store> Glance<T, S> {
             plain.mass += fit.mass * rate;
             plain.drift += drift * rate;
         }
-        (is_telling && plain.mass.is_finite()).then_some(plain)
+        if plain.mass < rate * (T::min_positive_value() / T::epsilon()) || !is_telling {
+            let is_flat = self.values.iter().all(|g| {
+                g.iter().all(|&sample| sample == g[0] && (sample.is_zero() || sample.is_normal()))
+            });
+            plain.look = if is_flat { Look::Flat } else { Look::Doubtful };
+        }
+        plain.mass.is_finite().then_some(plain)
     }
 
     /// Appends the whole panel to `panels`.
@@ -141,7 +160,10 @@ mod tests {
             samples.iter_mut().zip(points).for_each(|(sample, &x)| *sample = f(x));
             Ok(())
         };
-        glance.take(&mut integrand, Span::linear(0.0, 1.0), 1e-10).unwrap()
+        glance
+            .take(&mut integrand, Span::linear(0.0, 1.0), 1e-10)
+            .unwrap()
+            .filter(|plain| plain.look == Look::Telling)
     }
 
     #[test]

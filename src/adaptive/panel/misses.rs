@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::coefficients::{Fit, allowed, rounding};
+use super::coefficients::{Fit, allowed};
 use super::{Panel, Parent, Trouble};
 use crate::adaptive::sampling::kronrod::{combine, first_node_in};
 use crate::adaptive::sampling::{MIDDLE, NODES, Row, Sampler, Store, Witness};
@@ -34,11 +34,23 @@ impl<T: Real, S: Store> Panel<T, S> {
         let missed =
             self.chord_miss(sampler, witness, component, side, [fit.ends[side], first], inset)
                 - slack;
-        if missed <= fit.allowed || witness.x == span.end(side) {
+        if missed <= fit.allowed {
             return missed;
         }
+        let doubt = self.doubt_of(sampler, witness.x);
+        if witness.x == span.end(side) {
+            return missed - doubt;
+        }
         let sampled = witness.value[component] * sampler.factor(span, witness.x);
-        (sampled - sampler.rule.interpolate(g, span.coordinate(witness.x))).abs() - slack
+        (sampled - sampler.rule.interpolate(g, span.coordinate(witness.x))).abs() - slack - doubt
+    }
+
+    /// The error of the sample at `x`, in this panel's units.
+    #[inline(always)]
+    pub(super) fn doubt_of(&self, sampler: &Sampler<'_, T, S>, x: T) -> T {
+        sampler
+            .source
+            .map_or(T::zero(), |source| source.doubt(x).error * self.span.stretch(x).abs())
     }
 
     /// How far a `witness` is from the line between a polynomial's value at the `end`, and the sample
@@ -65,7 +77,7 @@ impl<T: Real, S: Store> Panel<T, S> {
     /// Tests a finished panel against the samples of the `parent` that it is a part of.
     #[cold]
     pub fn answer_for(&mut self, sampler: &Sampler<'_, T, S>, parent: &Self) {
-        let allowed = allowed(self.level, rounding(self.mass, self.drift));
+        let allowed = allowed(self.level, self.rounding());
         for component in 0..self.samples.len() {
             if let Some(missed) = self.parent_miss(sampler, parent, component, allowed) {
                 self.error += T::of(WIDEST_GAP) * missed;
@@ -117,8 +129,9 @@ impl<T: Real, S: Store> Panel<T, S> {
         for (index, (x, value)) in points.into_iter().zip(values).chain(inherited).enumerate() {
             if span.low < x && x < span.high {
                 let t = span.coordinate(x);
-                let missed =
-                    (value * sampler.factor(&span, x) - sampler.rule.interpolate(g, t)).abs();
+                let missed = (value * sampler.factor(&span, x) - sampler.rule.interpolate(g, t))
+                    .abs()
+                    - self.doubt_of(sampler, x);
                 // The gap at an end is the edge witness's to watch.
                 let counts = t.abs() < T::of(1.0 - END_GAP) || index == NODES;
                 if missed > largest && missed.is_finite() && counts {

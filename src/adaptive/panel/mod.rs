@@ -20,7 +20,7 @@ mod raise;
 mod reading;
 
 use super::sampling::kronrod::dot;
-use super::sampling::{Edges, MIDDLE, NODES, Row, Sampler, Span, Store, Vector, Witness};
+use super::sampling::{Doubt, Edges, MIDDLE, NODES, Row, Sampler, Span, Store, Vector, Witness};
 use crate::error::Result;
 use crate::real::Real;
 use crate::side::{Side, Sides};
@@ -29,7 +29,7 @@ use blame::Blame;
 pub(super) use blame::Extent;
 use coefficients::Fit;
 pub(super) use coefficients::roughness;
-pub(super) use glance::{Glance, Plain};
+pub(super) use glance::{Glance, Look, Plain};
 use lineage::{Lineage, holds_the_feature, spreads_like_noise};
 use misses::{END_GAP, WIDEST_GAP};
 pub(super) use raise::{Degree, Wish};
@@ -74,6 +74,8 @@ pub(crate) struct Panel<T: Real, S: Store> {
     pub mass: T,
     /// How much rounding the nodes can change the value.
     pub drift: T,
+    /// The integral of its samples' doubts.
+    pub doubt: Doubt<T>,
     /// The error by the first rule, which is the one that its halves start with.
     first_error: T,
     /// The size of what that rule's polynomial leaves out.
@@ -164,6 +166,7 @@ impl<T: Real, S: Store> Panel<T, S> {
                     None => sampler.sample_in_order(&points, panel.samples.as_flattened_mut())?,
                 }
                 panel.center = points[MIDDLE];
+                panel.doubt = sampler.doubt_over(&sampler.rule.insets, &points, &factors);
                 panel.analyze(sampler, &factors, parent);
                 panel.first_error = panel.error;
                 if (panel.mass + panel.error).is_finite() {
@@ -190,6 +193,7 @@ impl<T: Real, S: Store> Panel<T, S> {
             noise: zero,
             mass: zero,
             drift: zero,
+            doubt: Doubt::none(),
             first_error: zero,
             level: zero,
             degree: Degree::First,
@@ -218,7 +222,7 @@ impl<T: Real, S: Store> Panel<T, S> {
         let mut largest = -T::one();
         for component in 0..self.samples.len() {
             let g = &mut self.samples[component];
-            let mut fit = Fit::new(sampler.rule, &self.span, g, factors, sampler.aim);
+            let mut fit = Fit::new(sampler, &self.span, g, factors, self.doubt);
             let mut damping = T::one();
             if let Some(wave) = sampler.wave.filter(|wave| wave.is_fast_on(&self.span)) {
                 let filon = wave.rule_on(sampler.rule, &self.span);
@@ -303,11 +307,32 @@ impl<T: Real, S: Store> Panel<T, S> {
         self.trouble != Trouble::None
     }
 
+    /// The most that rounding and doubts can put into a coefficient.
+    #[inline(always)]
+    fn rounding(&self) -> T {
+        coefficients::rounding(self.mass, self.drift) + self.doubt.noise()
+    }
+
     /// Whether its samples go up and down by much of their size, and far too often for the rule.
     pub fn is_unresolved_wave(&self) -> bool {
         self.is_troubled()
             && self.error > self.mass * T::of(WAVE_SHARE)
             && turns(&self.samples[self.worst]) >= WAVE_TURNS
+    }
+
+    /// The node at which the integrand is largest.
+    pub fn top(&self, sampler: &Sampler<'_, T, S>) -> T {
+        let (points, g) = (self.span.nodes(sampler.rule), &self.samples[self.worst]);
+        let height = |i: usize| (g[i] / self.span.stretch(points[i])).abs();
+        points[(0..NODES).fold(0, |best, i| if height(i) > height(best) { i } else { best })]
+    }
+
+    /// About how far apart its crests are, if its samples are those of a wave.
+    pub fn crest_spacing(&self) -> Option<T> {
+        let (g, width) = (&self.samples[self.worst], self.span.width());
+        let swing = g.windows(2).fold(T::zero(), |sum, g| sum + (g[1] - g[0]).abs());
+        let is_wave = turns(g) >= WAVE_TURNS && swing > self.mass * T::of(WAVE_SHARE);
+        is_wave.then(|| (width + width) / T::from_count(turns(g)))
     }
 
     /// Whether its roughness is faint enough to be noise, which only bisection can tell.

@@ -151,7 +151,7 @@ impl<T: Real, S: Store> Panel<T, S> {
     }
 
     fn adopt(&mut self, reading: &Reading<T, S>, degree: Degree, wish: Wish<T>) {
-        self.degree = degree;
+        (self.degree, self.doubt) = (degree, reading.doubt);
         if !matches!(wish, Wish::Coarseness(_)) {
             (self.value, self.error, self.noise) =
                 (reading.value.clone(), reading.error, T::zero());
@@ -204,7 +204,7 @@ impl<T: Real, S: Store> Panel<T, S> {
         level: T,
         wish: Wish<T>,
     ) -> bool {
-        let (mut largest, mut chief) = (allowed(level, rounding(self.mass, self.drift)), None);
+        let (mut largest, mut chief) = (allowed(level, self.rounding()), None);
         for (component, line) in lines.iter().enumerate() {
             for (node, missed) in misses(rule, line).into_iter().enumerate() {
                 if missed.abs() > largest {

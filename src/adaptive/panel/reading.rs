@@ -4,7 +4,7 @@ use super::coefficients::{allowed, judge, rounding};
 use super::{NOISE_DEVIATIONS, Panel};
 use crate::adaptive::sampling::folded::Sums;
 use crate::adaptive::sampling::nested::{MOST_NODES, Nested};
-use crate::adaptive::sampling::{Sampler, Store, Vector, Witness};
+use crate::adaptive::sampling::{Doubt, Sampler, Store, Vector, Witness};
 use crate::error::Result;
 use crate::real::Real;
 use crate::side::Side;
@@ -24,6 +24,7 @@ pub(super) struct Reading<T: Real, S: Store> {
     pub error: T,
     pub mass: T,
     pub drift: T,
+    pub doubt: Doubt<T>,
     pub level: T,
     pub is_rough: bool,
 }
@@ -48,7 +49,10 @@ impl<T: Real, S: Store> Panel<T, S> {
                     (self.span.points(&rule.insets), S::filled([T::zero(); NEW], sampler.width));
                 sampler.sample_in_order(&points, new.as_flattened_mut())?;
                 let (factors, zero) = (sampler.factors(&self.span, &points), T::zero());
+                let (half, added) =
+                    (T::of(0.5), sampler.doubt_over(&rule.insets, &points, &factors));
                 let mut reading = Reading {
+                    doubt: Doubt::none().plus(half, self.doubt).plus(half, added),
                     value: sampler.zeros(),
                     error: zero,
                     mass: zero,
@@ -90,8 +94,8 @@ impl<T: Real, S: Store> Panel<T, S> {
         reading: &mut Reading<T, S>,
     ) {
         let Sums { value, mass, variation, ends, bands, .. } = rule.folded.sums::<COUNT>(g);
-        let drift = self.span.drift(variation, mass);
-        let rounding = rounding(mass, drift) * T::of(ROUNDING_GROWTH);
+        let drift = self.span.drift(variation, mass) + sampler.blur(&self.span) * variation;
+        let rounding = rounding(mass, drift) * T::of(ROUNDING_GROWTH) + reading.doubt.noise();
         let verdict = judge(&bands, mass, rounding);
         for side in Side::BOTH {
             let Some(witness) = &self.edges[side] else { continue };
@@ -104,7 +108,8 @@ impl<T: Real, S: Store> Panel<T, S> {
                 [end, first],
                 rule.insets.distances[0],
             );
-            reading.is_rough |= missed - witness.slack * mass > allowed(verdict.level, rounding);
+            reading.is_rough |= missed - witness.slack * mass - self.doubt_of(sampler, witness.x)
+                > allowed(verdict.level, rounding);
         }
         reading.value[component] = value;
         // Halves have more samples, corrected for drift, so even noise is worth a bisection.

@@ -9,9 +9,11 @@
 //!   explain it, or the panel has missed something.
 //! - A *probe* is a witness taken just inside a point at which the integrand must not be called.
 //! - A *cut* is an end of a span, with its witness if it has one.
+//! - A *doubt* is the error of a sample that is itself an integral.
 //! - A *symptom* is a sign that the formula may not be sound. The sampler collects them.
 
 mod basis;
+mod doubt;
 mod excluded;
 mod filon;
 mod flags;
@@ -27,6 +29,7 @@ mod substitution;
 mod symptom;
 mod witness;
 
+pub(super) use doubt::{Doubt, Source};
 pub(super) use excluded::Excluded;
 pub(super) use filon::{Shape, Wave};
 pub(super) use flags::{Flags, watch};

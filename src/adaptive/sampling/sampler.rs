@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use smallvec::SmallVec;
 
+use super::doubt::Source;
 use super::excluded::Excluded;
 use super::filon::Wave;
 use super::flags::{self, Flags};
@@ -12,7 +13,7 @@ use super::span::Span;
 use super::store::{Store, Vector};
 use super::symptom::{Anomaly, Symptom};
 use crate::error::{Error, Result};
-use crate::real::Real;
+use crate::real::{Order, Real};
 
 /// Writes the integrand at each point: the first component at all of them, then the second, and so on.
 pub(crate) type Integrand<'a, T> = dyn FnMut(&[T], &mut [T]) -> Result<()> + 'a;
@@ -20,6 +21,9 @@ pub(crate) type Integrand<'a, T> = dyn FnMut(&[T], &mut [T]) -> Result<()> + 'a;
 pub(crate) fn not_finite<T: Real>(x: T) -> Error {
     Error::NonFiniteValue { what: "the integrand", x: x.as_f64() }
 }
+
+/// Toward 0 another factor may keep all its digits, so a grain is taken to blur no more than this there.
+const MOST_BLUR_AT_ZERO: f64 = 1e-5;
 
 pub(crate) struct Sampler<'a, T: Real, S> {
     integrand: &'a mut Integrand<'a, T>,
@@ -39,6 +43,14 @@ pub(crate) struct Sampler<'a, T: Real, S> {
     pub symptoms: SmallVec<[Symptom<T>; 2]>,
     /// Whether the variable runs from both ends of the caller's range, so that its own ends meet.
     pub is_folded: bool,
+    /// Whether it is a level of a multiple integral. The kind of each feature must then be sure.
+    pub is_nested: bool,
+    /// Whether a tail that shows nothing still takes a slice, in case a bump lies between its rungs.
+    pub is_scout: bool,
+    /// How finely the formula places its singular points, if that is known to be coarser than the type.
+    pub grain: T,
+    /// Given if the samples are inner integrals.
+    pub source: Option<&'a dyn Source<T>>,
     store: PhantomData<S>,
 }
 
@@ -62,6 +74,10 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
             features: None,
             symptoms: SmallVec::new(),
             is_folded: false,
+            is_nested: false,
+            is_scout: true,
+            grain: T::zero(),
+            source: None,
             store: PhantomData,
         }
     }
@@ -83,6 +99,23 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         } else {
             points.map(|x| self.factor(span, x))
         }
+    }
+
+    /// The grain that counts on the way to `x`.
+    #[inline(always)]
+    pub fn grain_at(&self, x: T) -> T {
+        if x.is_zero() { T::zero() } else { self.grain }
+    }
+
+    /// The most by which the grain moves the nodes of a `span`, in t.
+    #[inline(always)]
+    pub fn blur(&self, span: &Span<T>) -> T {
+        if self.grain.is_zero() {
+            return T::zero();
+        }
+        let blur = self.grain / span.stretch(span.low).abs().smaller(span.stretch(span.high).abs());
+        let is_at_zero = span.origin().unwrap_or(span.low * span.high).is_zero();
+        if is_at_zero { blur.smaller(T::of(MOST_BLUR_AT_ZERO)) } else { blur }
     }
 
     pub fn note_feature(&mut self, x: T) {
@@ -132,7 +165,7 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
     /// The value at `x`, and the flags that computing it raised if the machine has any.
     pub fn value_with_flags(&mut self, x: T) -> Result<(Vector<T, S>, Option<Flags>)> {
         let (value, flags) = flags::watch(|| self.value(x));
-        Ok((value?, flags))
+        Ok((value?, self.source.and_then(|source| source.flags(x)).or(flags)))
     }
 }
 

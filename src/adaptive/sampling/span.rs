@@ -50,7 +50,6 @@ impl<T: Real> Span<T> {
         Self::around(self.origin, low, high)
     }
 
-    #[cfg(feature = "equations")]
     pub fn origin(&self) -> Option<T> {
         self.origin
     }

@@ -264,7 +264,9 @@ fn even_out<T: Real>(terms: &mut [Term<T>]) {
 
 fn noise_of<T: Real, S: Store>(slice: &Panel<T, S>) -> T {
     let share = if slice.is_troubled() { T::of(NOISE_SHARE) } else { T::one() };
-    slice.error * share + slice.noise.larger(epsilons::<T>(SLICE_ROUNDINGS) * slice.mass)
+    slice.error * share
+        + slice.doubt.error
+        + slice.noise.larger(epsilons::<T>(SLICE_ROUNDINGS) * slice.mass)
 }
 
 fn term<T: Real, S: Store>(slices: &[Panel<T, S>], component: usize) -> Term<T> {

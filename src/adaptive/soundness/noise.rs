@@ -88,7 +88,8 @@ impl<T: Real, S: Store> Meter<'_, '_, T, S> {
             return Ok(unusable);
         }
         let mut samples = S::filled([T::zero(); NODES], self.sampler.width);
-        self.sampler.sample(&span.nodes(self.sampler.rule), samples.as_flattened_mut())?;
+        let points = span.nodes(self.sampler.rule);
+        self.sampler.sample(&points, samples.as_flattened_mut())?;
         let size =
             |i: usize| samples[1..].iter().fold(samples[0][i].abs(), |size, g| size.hypot(g[i]));
         let logs: Row<T> = std::array::from_fn(|i| size(i).ln());
@@ -99,8 +100,10 @@ impl<T: Real, S: Store> Meter<'_, '_, T, S> {
         let rounding = epsilons::<T>(LOGARITHM_ROUNDINGS).smaller(T::epsilon().sqrt());
         let variation =
             logs.windows(2).fold(T::zero(), |sum, pair| sum + (pair[1] - pair[0]).abs());
-        let drift = T::of(DRIFT_MARGIN) * span.blur() * variation;
-        Ok(Reading { level, is_noise: is_rough && level > rounding + drift })
+        let drift = T::of(DRIFT_MARGIN) * (span.blur() + self.sampler.blur(&span)) * variation;
+        let doubt = (0..NODES)
+            .fold(T::zero(), |max, i| max.larger(self.sampler.error_at(points[i]) / size(i)));
+        Ok(Reading { level, is_noise: is_rough && level > rounding + drift + doubt })
     }
 
     /// The windows before `end`, the nearest first.

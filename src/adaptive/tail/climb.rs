@@ -1,10 +1,11 @@
 //! Taking a ladder's rungs, and knowing when to stop.
 
 use super::ladder::{End, Ladder};
+use super::law::{self, LEVEL_ROUNDINGS};
 use super::rung::Rung;
 use crate::adaptive::sampling::{Sampler, Store, distance};
 use crate::error::Result;
-use crate::real::{Order, Real, normal_ulp};
+use crate::real::{Order, Real, epsilons, normal_ulp};
 
 /// The last rung is at least this many spacings of the type's numbers from the origin.
 const CLOSEST: f64 = 8.0;
@@ -23,6 +24,10 @@ const LEVEL_POWER: f64 = 0.002;
 const CURVATURE_PER_SQUARE_BIT: f64 = 1.0 / 32.0;
 /// The rung before a smooth stretch belongs to it if the integrand changes by less than this share.
 const MILD_CHANGE: f64 = 0.5;
+/// Rungs that are integrals are dear. They have faded at this share of the tolerance, and not only at rounding.
+const FAINT_SECTIONS: f64 = 1e-3;
+/// A long way spans this many binary orders: 38 powers of ten, over which no eighth power overflows.
+const LONG_WAY_BITS: usize = 127;
 
 /// Rungs at `origin + first·2^(k·bits)`, for k = 0, 1, ….
 #[derive(Clone, Copy)]
@@ -50,8 +55,8 @@ impl<T: Real> Route<T> {
     }
 
     /// The offsets for which the type has numbers, also when they are multiplied by `frequency`.
-    fn offsets(self, frequency: T) -> impl Iterator<Item = T> {
-        let closest = T::of(CLOSEST) * normal_ulp(self.origin);
+    fn offsets(self, frequency: T, grain: T) -> impl Iterator<Item = T> {
+        let closest = T::of(CLOSEST) * normal_ulp(self.origin).larger(grain);
         let farthest = T::max_value() / T::of(HEADROOM) / frequency.abs().larger(T::one());
         let ratio = self.ratio();
         std::iter::successors(Some(self.first), move |&offset| Some(offset * ratio)).take_while(
@@ -64,6 +69,9 @@ impl<T: Real, S: Store> Ladder<T, S> {
     /// Takes rungs until the integrand has nothing more to add, or can tell nothing more.
     pub fn climb(sampler: &mut Sampler<'_, T, S>, route: Route<T>) -> Result<Self> {
         let mut climb = Climb::new(route);
+        if sampler.source.is_some() {
+            climb.faint = climb.faint.larger(sampler.aim * T::of(FAINT_SECTIONS));
+        }
         let end = climb.run(sampler)?;
         Ok(Self::new(route.origin, climb.step, climb.rungs, end, sampler.aim))
     }
@@ -78,6 +86,8 @@ struct Climb<T: Real, S: Store> {
     rungs: Vec<Rung<T, S>>,
     /// The largest density so far, or the known mass.
     peak: T,
+    /// A density has faded at this share of that.
+    faint: T,
 }
 
 impl<T: Real, S: Store> Climb<T, S> {
@@ -90,11 +100,15 @@ impl<T: Real, S: Store> Climb<T, S> {
             fewest_rungs: 2 + (T::of(LEAST_SPAN) / step).as_f64() as usize,
             rungs: Vec::with_capacity(ROOM),
             peak: route.known_mass,
+            faint: T::epsilon(),
         }
     }
 
     fn run(&mut self, sampler: &mut Sampler<'_, T, S>) -> Result<End<T>> {
-        for offset in self.route.offsets(sampler.wave.map_or(T::one(), |wave| wave.frequency)) {
+        for offset in self.route.offsets(
+            sampler.wave.map_or(T::one(), |wave| wave.frequency),
+            sampler.grain_at(self.route.origin),
+        ) {
             let rung = Rung::take(sampler, self.route.origin, offset)?;
             if !rung.density.is_finite() {
                 return Ok(End::Hole { x: rung.x });
@@ -104,7 +118,7 @@ impl<T: Real, S: Store> Climb<T, S> {
             if let Some(from) = self.smooth_from() {
                 return Ok(End::Smooth { from });
             }
-            if self.has_faded() {
+            if self.has_faded() || (sampler.source.is_some() && self.has_long_been_level()) {
                 break;
             }
         }
@@ -133,10 +147,23 @@ impl<T: Real, S: Store> Climb<T, S> {
     /// Whether the densities have become negligible, and go on falling.
     fn has_faded(&self) -> bool {
         let [.., before, last] = &self.rungs[..] else { return false };
-        before.density <= self.peak * T::epsilon()
+        before.density <= self.peak * self.faint
             && last.density <= before.density * T::of(STILL_FALLING)
             && self.rungs.len() >= self.fewest_rungs
             && !self.has_underflowed(before, last)
+    }
+
+    /// Whether no density has fallen over the later half of a long way. Rungs that are integrals get
+    /// dearer all the time, so they go no further than it takes to be sure of that.
+    fn has_long_been_level(&self) -> bool {
+        let holds = |pair: &[Rung<T, S>]| {
+            law::is_level_within(
+                pair[1].density / pair[0].density,
+                pair[0].doubt + pair[1].doubt + epsilons(LEVEL_ROUNDINGS),
+            )
+        };
+        self.rungs.len() * self.route.bits.unsigned_abs() as usize >= LONG_WAY_BITS
+            && self.rungs[self.rungs.len() / 2..].windows(2).all(holds)
     }
 
     /// Whether the densities are tiny only through the distance, while the integrand still grows.

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use super::epsilon::{self, Column};
 use super::law::{self, CREEP_RUNGS};
 use super::rung::{Rung, curvature, highest};
-use crate::adaptive::sampling::{Store, not_finite};
+use crate::adaptive::sampling::{Sampler, Store, not_finite};
 use crate::error::Error;
 use crate::real::{Order, Real, epsilons};
 
@@ -79,7 +79,14 @@ impl<T: Real, S: Store> Ladder<T, S> {
             } else {
                 0
             };
-            ladder.decay = T::one().smaller(law::final_ratio(&ladder.rungs[skipped..]));
+            let ratio = law::final_ratio(&ladder.rungs[skipped..]);
+            let doubt = ladder
+                .rungs
+                .iter()
+                .rev()
+                .take(LAW_RUNGS)
+                .fold(T::zero(), |max, rung| max.larger(rung.doubt));
+            ladder.decay = if law::is_level_within(ratio, doubt) { T::one() } else { ratio };
         }
         if let Some(last) = ladder.rungs.last_chunk::<CREEP_RUNGS>() {
             ladder.creep = law::creep(last, ladder.decay, ladder.blur(&last[2]));
@@ -92,10 +99,11 @@ impl<T: Real, S: Store> Ladder<T, S> {
         &self.rungs[..self.rungs.iter().take_while(|rung| rung.height() > T::zero()).count()]
     }
 
-    /// The relative error of a rung, from the rounding of the origin and its own.
+    /// The relative error of a rung, from the rounding of the origin, its own, and its doubt.
     fn blur(&self, rung: &Rung<T, S>) -> T {
         epsilons::<T>(BLUR_ROUNDINGS)
             * (self.origin.abs() / (rung.x - self.origin).abs() + T::one())
+            + rung.doubt
     }
 
     /// The geometric estimate of the integral beyond the last rung.
@@ -138,6 +146,20 @@ impl<T: Real, S: Store> Ladder<T, S> {
                     > T::epsilon().powf(T::of(MATTERING_POWER)) * highest(&self.rungs)
         };
         matches!(self.end, End::Hole { .. }) && still_matters()
+    }
+
+    /// Whether it was cut short by an inner integral whose formula has broken down. Finding the frontier
+    /// of that would take hundreds more of the dearest kind.
+    pub fn has_outrun(&self, sampler: &Sampler<'_, T, S>) -> bool {
+        let End::Hole { x } = self.end else { return false };
+        sampler.source.is_some_and(|source| source.has_broken_down(x)) && self.is_cut_short()
+    }
+
+    /// Lets the law of the rungs stand for what lies beyond a hole, if they show one that converges.
+    pub fn end_early(&mut self) {
+        if self.rungs.len() >= LAST_RUNGS && !law::barely_decays(self.decay) {
+            self.end = End::Open;
+        }
     }
 
     /// Why the integral up to `limit` cannot be had, if the far end of the ladder says so.

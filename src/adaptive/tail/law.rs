@@ -5,7 +5,7 @@ use crate::adaptive::sampling::Store;
 use crate::real::{Order, Real, epsilons};
 
 /// A ratio of densities within this many roundings of 1 is 1.
-const LEVEL_ROUNDINGS: f64 = 64.0;
+pub(super) const LEVEL_ROUNDINGS: f64 = 64.0;
 /// A density that falls by less than a tenth from rung to rung may well be that of a divergent integral.
 const BARE_DECAY: f64 = 0.9;
 /// A swing that goes on for ever is told from a passing one only on a ladder of this many rungs.
@@ -40,6 +40,11 @@ pub(super) fn final_ratio<T: Real, S: Store>(rungs: &[Rung<T, S>]) -> T {
         [.., a, b] => b.density / a.density,
         _ => T::one(),
     }
+}
+
+/// Whether a `ratio` of densities is 1 or more, or may be so by a slight `doubt` in them.
+pub(super) fn is_level_within<T: Real>(ratio: T, doubt: T) -> bool {
+    ratio.is_nan() || ratio >= T::one() - doubt.smaller(T::one() - T::of(BARE_DECAY))
 }
 
 /// Whether densities with this ratio add up to infinity.

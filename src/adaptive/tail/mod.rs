@@ -24,7 +24,7 @@ use smallvec::SmallVec;
 use super::panel::Panel;
 use super::sampling::{Cut, Sampler, Span, Store, Vector, WIDEST_BITS, Witness, size};
 use crate::error::{Error, Result};
-use crate::real::{Real, epsilons, ulp};
+use crate::real::{Order, Real, epsilons, ulp};
 use crate::side::Sides;
 use climb::Route;
 use epsilon::{Column, MOST_TERMS, Remainder};
@@ -35,6 +35,10 @@ pub(super) use rung::Rung;
 /// Where the type has few numbers left before the origin, they are spread over this many slices:
 /// enough for the highest order of extrapolation, and for rungs to check it by.
 const FEWEST_SLICES: f64 = 12.0;
+/// The stride that gets enough rungs in before inner integrals lose their digits, which is at about ε^½.
+const SHORT_BITS: i32 = 2;
+/// A ladder with fewer rungs shows no decay.
+const FEWEST_RUNGS: usize = 2;
 /// Rungs toward infinity lie at powers of two times this, or sin πx would look the same at all. It is
 /// close enough to 1 for the first slice to have a common ratio.
 const OFF_BEAT: f64 = 1.0 + 3.819_660_112_5e-9;
@@ -98,20 +102,43 @@ pub(super) fn slice<T: Real, S: Store>(
     Panel::push(panels, sampler, span, edges, None)
 }
 
+/// Appends the widest slices from `near` toward `far`, on one side of `origin`, until one more could reach
+/// that. Returns where they end.
+pub(super) fn stride_toward<T: Real, S: Store>(
+    panels: &mut Vec<Panel<T, S>>,
+    sampler: &mut Sampler<'_, T, S>,
+    origin: T,
+    mut near: Cut<T, S>,
+    far: T,
+) -> Result<Cut<T, S>> {
+    let widest = T::of(2.0).powi(widest_bits(sampler));
+    loop {
+        let ratio = (far - origin) / (near.x - origin);
+        let step = ratio.smaller(widest).larger(widest.recip());
+        if step == ratio {
+            return Ok(near);
+        }
+        let next = Cut::sampled(sampler, origin + (near.x - origin) * step)?;
+        slice(panels, sampler, Some(origin), near, next.clone())?;
+        near = next;
+    }
+}
+
 /// The binary orders that a slice may span. The rule integrates any moderate power over the most;
 /// Filon's weights need linear panels, which cannot span more than a doubling.
 pub(super) fn widest_bits<T: Real, S>(sampler: &Sampler<'_, T, S>) -> i32 {
     if sampler.wave.is_some() { 1 } else { WIDEST_BITS }
 }
 
-/// The way to `origin` from this signed `length` away, in strides of at most `bits`.
-fn route_toward<T: Real>(origin: T, length: T, bits: i32) -> Route<T> {
+/// The way to `origin`, which has this `grain`, from this signed `length` away, in strides of at most `bits`.
+fn route_toward<T: Real>(origin: T, grain: T, length: T, bits: i32) -> Route<T> {
     let route = |first, bits: i32| Route { origin, first, bits: -bits, known_mass: T::zero() };
     if origin.is_zero() {
         return route(length / T::of(f64::from(1 << bits)), bits);
     }
-    let bits =
-        bits.min(((length.abs() / ulp(origin)).as_f64().log2() / FEWEST_SLICES) as i32).max(1);
+    let bits = bits
+        .min(((length.abs() / ulp(origin).larger(grain)).as_f64().log2() / FEWEST_SLICES) as i32)
+        .max(1);
     // Powers of two add to the origin without rounding, so the slices are exactly similar.
     route((length.abs().log2().round() - T::of(bits.into())).exp2() * length.signum(), bits)
 }
@@ -137,8 +164,24 @@ impl<T: Real, S: Store> Tail<T, S> {
         tails: &mut Vec<Self>,
     ) -> Result<()> {
         let origin = limit.x;
-        let ladder =
-            Ladder::climb(sampler, route_toward(origin, start.x - origin, widest_bits(sampler)))?;
+        let (grain, length) = (sampler.grain_at(origin), start.x - origin);
+        let mut ladder =
+            Ladder::climb(sampler, route_toward(origin, grain, length, widest_bits(sampler)))?;
+        if ladder.has_outrun(sampler) {
+            ladder = Ladder::climb(sampler, route_toward(origin, grain, length, SHORT_BITS))?;
+            if ladder.has_outrun(sampler) {
+                ladder.end_early();
+            }
+        }
+        if ladder.rungs.len() < FEWEST_RUNGS
+            && matches!(ladder.end, End::Open)
+            && sampler.grain > T::zero()
+        {
+            // A few grains show no law, and the panel's error says what they leave in doubt.
+            slice(panels, sampler, None, start, Cut::bare(origin))?;
+            panels.last_mut().into_iter().for_each(|panel| panel.is_refinable = false);
+            return Ok(());
+        }
         // A point at which the integrand is known, and toward which it is smooth, is no place for a flaw.
         let is_ordinary =
             limit.witness.as_ref().is_some_and(|witness| witness.x == origin && !origin.is_zero());
@@ -159,7 +202,9 @@ impl<T: Real, S: Store> Tail<T, S> {
             Some(witness) if (witness.x - origin).abs() <= width.abs() * T::of(END_SHARE) => {
                 Some(witness)
             }
-            _ => Witness::probe(sampler, origin, width)?,
+            Some(_) => Witness::probe(sampler, origin, width)?,
+            // Something has been located there, and the rungs may have stopped short of it.
+            None => Witness::probe_deeply(sampler, origin, width)?,
         };
         slice(panels, sampler, None, outer, Cut { x: origin, witness })
     }
@@ -183,13 +228,16 @@ impl<T: Real, S: Store> Tail<T, S> {
         if ladder.is_cut_short() {
             // Formulas such as eˣ/(1 + eˣ)² overflow soon after they have ceased to matter.
             ladder = Ladder::climb(sampler, route(1))?;
+            if ladder.has_outrun(sampler) {
+                ladder.end_early();
+            }
         }
         ladder.report(sampler, &start);
         let limit = T::infinity() * start.x.signum();
         Self::start(sampler, ladder, start, limit, panels, tails)?;
         // Rungs that are all negligible do not rule out a bump between them.
         match tails.last_mut() {
-            Some(tail) if !tail.is_exhausted() && tail.fault().is_none() => {
+            Some(tail) if sampler.is_scout && !tail.is_exhausted() && tail.fault().is_none() => {
                 tail.advance(sampler, panels)
             }
             _ => Ok(()),
@@ -267,6 +315,7 @@ impl<T: Real, S: Store> Tail<T, S> {
             self.oscillation = Oscillation::Suspected;
         }
         let error = caution(panel) * (panel.error + panel.noise)
+            + panel.doubt.error
             + epsilons::<T>(SLICE_ROUNDINGS) * panel.mass;
         self.slices.push(Slice { value: panel.value.clone(), error });
 
@@ -341,8 +390,11 @@ mod tests {
 
     #[test]
     fn few_numbers_are_spread_over_twelve_strides() {
-        assert_eq!([0.0, 1.0, 1e9].map(|origin| route_toward(origin, 1.0, 8).bits), [-8, -4, -1]);
-        assert_eq!(route_toward(1.0, -0.7, 8).first, -1.0 / 32.0);
+        assert_eq!(
+            [0.0, 1.0, 1e9].map(|origin| route_toward(origin, 0.0, 1.0, 8).bits),
+            [-8, -4, -1]
+        );
+        assert_eq!(route_toward(1.0, 0.0, -0.7, 8).first, -1.0 / 32.0);
     }
 
     #[test]

@@ -17,6 +17,8 @@ pub(crate) struct Rung<T: Real, S: Store> {
     pub factor: T,
     /// The size of that density.
     pub density: T,
+    /// Its relative error, if it is an inner integral or the origin has a grain.
+    pub doubt: T,
 }
 
 impl<T: Real, S: Store> Rung<T, S> {
@@ -35,7 +37,11 @@ impl<T: Real, S: Store> Rung<T, S> {
             Some(wave) => offset.abs() * wave.at(x),
             None => offset.abs(),
         };
-        Ok(Self { x, density: size(&value) * factor.abs(), value, is_exact, factor })
+        let error = sampler.error_at(x);
+        let doubt =
+            if error > T::zero() { T::one().smaller(error / size(&value)) } else { T::zero() };
+        let doubt = doubt + sampler.grain_at(origin) / offset.abs();
+        Ok(Self { x, doubt, density: size(&value) * factor.abs(), value, is_exact, factor })
     }
 
     /// The size of the integrand.

@@ -353,3 +353,17 @@ fn a_pulse_wider_than_the_zoom() {
 fn noise_on_the_way_to_a_zone() {
     right(at(1e-3), |x| x.powf(0.1) / (x.exp() - 1.0), HALF_LINE, 10.069_523_195_747_193);
 }
+
+/// Fails if `is_overdue` gives `false`.
+#[test]
+fn a_cusp_that_first_looks_far_heavier_than_it_is() {
+    right(at(1e-4), |x| (-x.abs() / 5e-11).exp(), LINE, 1e-10);
+}
+
+/// Fails if `least_stride` gives `Ok(None)`.
+#[test]
+fn a_singular_point_that_a_sum_places_coarsely() {
+    let at_point = 2f64.powi(-14);
+    let exact = 2.0 * (at_point.sqrt() + (1.0 - at_point).sqrt());
+    right(at(1e-10), |x| (x + 0.75 - (0.75 + at_point)).abs().powf(-0.5), UNIT, exact);
+}
