@@ -7,6 +7,7 @@
 
 use num_complex::Complex;
 
+use super::diagonal;
 use super::refinement::{self, Assessment, Task};
 use super::traces::{Traces, square_at};
 use crate::equation::operator::{Balanced, Operator, for_each_row};
@@ -123,7 +124,9 @@ fn indicators<T: Real, V: Scalar<T>>(
     unit: T,
 ) -> Result<Indicators<T>> {
     let (element, lambda) = (operator.element(), operator.problem.lambda);
-    let square = |x: T| square_at(operator, x).map(|square| lambda * lambda * square);
+    let is_unsound = diagonal::is_unsound(operator.problem);
+    let square =
+        |x: T| square_at(operator, x, is_unsound).map(|(square, _)| lambda * lambda * square);
     let energies = for_each_row(squares.len(), &|i| {
         Ok(square(mesh.node(element, i).x)? * mesh.weight(element, i) - squares[i])
     })?;

@@ -3,7 +3,8 @@
 //! [`first_mesh`] surveys the right-hand side. [`newton`] solves on a mesh, and [`assess`] says
 //! where the result is still wrong. [`refinement`] repeats the two for a `Task`: [`collocation`],
 //! [`eigen`] or [`determinant`]. A Volterra equation is instead taken by [`march`], one panel at a
-//! time. [`stall`] tells either loop when to give up, and [`patches`] finishes a solution.
+//! time. [`stall`] tells either loop when to give up, and [`patches`] finishes a solution. A determinant
+//! also takes [`traces`] of the kernel, which [`diagonal`] mends if it cancels at t = x.
 //!
 //! - A *level* is the result on one mesh, and a *check* is a level that is there to be compared
 //!   with the one before.
@@ -16,6 +17,7 @@
 mod assess;
 pub(super) mod collocation;
 pub(super) mod determinant;
+mod diagonal;
 pub(super) mod eigen;
 mod eigen_residuals;
 mod first_mesh;
