@@ -97,6 +97,17 @@ impl Gsl {
 
     /// The value, or NaN if GSL reports a failure.
     pub fn quadpack(&self, f: impl Fn(f64) -> f64, (a, b): (f64, f64), tolerance: f64) -> f64 {
+        let (value, is_met) = self.attempt(f, (a, b), [0.0, tolerance]);
+        if is_met { value } else { f64::NAN }
+    }
+
+    /// The value to an absolute or a relative tolerance, and whether GSL reports success.
+    pub fn attempt(
+        &self,
+        f: impl Fn(f64) -> f64,
+        (a, b): (f64, f64),
+        [absolute, tolerance]: [f64; 2],
+    ) -> (f64, bool) {
         let (function, mut value, mut error) = (function(&f), 0.0, 0.0);
         // SAFETY: the workspace has `LIMIT` intervals, and `f` lives until the call returns.
         let status = unsafe {
@@ -105,7 +116,7 @@ impl Gsl {
                     &function,
                     a,
                     b,
-                    0.0,
+                    absolute,
                     tolerance,
                     LIMIT,
                     self.quadpack,
@@ -115,7 +126,7 @@ impl Gsl {
                 (true, false) => gsl_integration_qagiu(
                     &function,
                     a,
-                    0.0,
+                    absolute,
                     tolerance,
                     LIMIT,
                     self.quadpack,
@@ -125,7 +136,7 @@ impl Gsl {
                 (false, true) => gsl_integration_qagil(
                     &function,
                     b,
-                    0.0,
+                    absolute,
                     tolerance,
                     LIMIT,
                     self.quadpack,
@@ -134,7 +145,7 @@ impl Gsl {
                 ),
                 (false, false) => gsl_integration_qagi(
                     &function,
-                    0.0,
+                    absolute,
                     tolerance,
                     LIMIT,
                     self.quadpack,
@@ -143,7 +154,7 @@ impl Gsl {
                 ),
             }
         };
-        if status == 0 { value } else { f64::NAN }
+        (value, status == 0)
     }
 
     /// The value on a finite range, or NaN if GSL reports a failure or an error above the tolerance.

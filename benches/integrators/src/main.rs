@@ -1,10 +1,12 @@
 //! `integrate` beside GSL and two crates: how often each is right, and what it costs.
 //!
-//! With `--each`, prints instead the cost of each of our runs beside QUADPACK's.
+//! With `--multiple`, does the same for double and triple integrals. With `--each`, prints instead the cost of each of our runs beside QUADPACK's.
 
 #[path = "../../../tests/catalogue/mod.rs"]
 mod catalogue;
+mod cubature;
 mod gsl;
+mod multiple;
 
 use std::cell::Cell;
 use std::hint::black_box;
@@ -29,14 +31,18 @@ struct Task {
     tolerance: f64,
 }
 
+/// A `value` of NaN is a reported failure.
+fn verdict(value: f64, exact: f64, tolerance: f64) -> Verdict {
+    match value {
+        _ if !value.is_finite() => Verdict::Flagged,
+        _ if (value - exact).abs() <= tolerance * exact.abs() => Verdict::Right,
+        _ => Verdict::Wrong,
+    }
+}
+
 impl Task {
-    /// A `value` of NaN is a reported failure.
     fn verdict(self, value: f64) -> Verdict {
-        match value {
-            _ if !value.is_finite() => Verdict::Flagged,
-            _ if (value - self.exact).abs() <= self.tolerance * self.exact.abs() => Verdict::Right,
-            _ => Verdict::Wrong,
-        }
+        verdict(value, self.exact, self.tolerance)
     }
 
     /// The value by one of the first two methods.
@@ -72,14 +78,16 @@ impl Task {
 }
 
 /// For each of two `methods`, the least of nine timings of a quarter of a millisecond. They take turns.
+/// Slow work is timed once.
 fn seconds(methods: [usize; 2], work: &dyn Fn(usize) -> f64) -> [f64; 2] {
     let time = |method: usize, repeats: u32| {
         let start = Instant::now();
         (0..repeats).for_each(|_| _ = black_box(work(method)));
         start.elapsed().as_secs_f64() / f64::from(repeats)
     };
-    let repeats = methods.map(|method| (2.5e-4 / time(method, 2)).ceil() as u32);
-    (0..9).fold([f64::INFINITY; 2], |least, _| {
+    let first = methods.map(|method| time(method, 2));
+    let repeats = first.map(|time| (2.5e-4 / time).ceil() as u32);
+    (0..if first[0] + first[1] < 0.1 { 9 } else { 1 }).fold([f64::INFINITY; 2], |least, _| {
         [0, 1].map(|k| least[k].min(time(methods[k], repeats[k])))
     })
 }
@@ -226,6 +234,9 @@ fn print_families(gsl: &gsl::Gsl, families: &[Family], members: usize) {
 }
 
 fn main() {
+    if std::env::args().any(|argument| argument == "--multiple") {
+        return multiple::print();
+    }
     let gsl = gsl::Gsl::new();
     println!(
         "| Set | Method | Right | Flagged | Silently wrong | Evaluations ÷ QAGS | Time ÷ QAGS |\n|---|---|--:|--:|--:|--:|--:|"
