@@ -156,8 +156,7 @@ fn the_picture_has_the_samples_the_area_the_result_and_the_running_integral() {
         b"1e5,1\n1e6,0.1\n1e7,0.01\n1e8,0.001\n",
     );
     let svg = std::fs::read_to_string(path).unwrap();
-    // The key has one dot too.
-    assert_eq!([svg.matches("<circle").count(), svg.matches("<polygon").count()], [5, 1]);
+    assert_eq!([svg.matches("<circle").count(), svg.matches("<polygon").count()], [4, 1]);
     for text in [run.output.lines().next().unwrap(), "running integral", "1e7", "0.001"] {
         assert!(svg.contains(text), "{text}");
     }

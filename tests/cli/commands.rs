@@ -218,3 +218,134 @@ fn a_closed_pipe_is_no_error() {
     let done = child.wait_with_output().unwrap();
     assert!(done.status.success() && done.stderr.is_empty());
 }
+
+#[test]
+fn inner_limits_are_formulas_in_the_outer_variables() {
+    for (line, value) in [
+        ("exp(-x^2-y^2) -inf inf --y -inf inf", std::f64::consts::PI),
+        ("1 -1 1 --y -sqrt(1-x^2) sqrt(1-x^2)", std::f64::consts::PI),
+        ("x*y*z 0 1 --y 0 1-x --z 0 1-x-y", 1.0 / 720.0),
+        (
+            "x+1e8*exp(-1e8*((x-0.3)^2+(y-0.7)^2)) 0 1 --y 0 1 --break 0.3 --break-y 0.7",
+            0.5 + std::f64::consts::PI,
+        ),
+    ] {
+        assert_near(
+            &run(&format!("integrate {line} --json")).json(0)["value"],
+            value,
+            1.5e-8 * value,
+        );
+    }
+    let failed = run("integrate 1/y 0 1 --y 0 1 --json");
+    assert!(failed.json(1)["status"] == "divergent" && failed.errors.contains(", y = 0.0."));
+    let short = run("integrate log(abs(x-y)) 0 1 --y 0 1 --max-evaluations 1e4 --json");
+    assert!(
+        short.json(1)["status"] == "budget_exhausted" && short.errors.contains("--max-evaluations")
+    );
+    for (line, expected) in [
+        ("x*y 0 1", "give --y"),
+        ("x 0 1 --y 0 y", "upper limit of y"),
+        ("x 0 1 --z 0 1", "--y"),
+        ("x 0 1 --y 0 i", "must be real"),
+        ("x 0 1 --y 0 1 --weight sin:1", "cannot be used with"),
+        ("x 0 1 --weight sin", "sin:W"),
+        ("x 0 1 --weight alg:-2,0", "above −1"),
+        ("x 0 1 --max-evaluations 0.5", "whole number"),
+        ("i*x 0 1 --log", "must be real"),
+    ] {
+        let refused = run(&format!("integrate {line}"));
+        assert!(
+            refused.status == 2 && refused.errors.contains(expected),
+            "{line}: {}",
+            refused.errors
+        );
+    }
+}
+
+#[test]
+fn special_functions_and_weights_give_known_integrals() {
+    use std::f64::consts::{FRAC_PI_2, LN_2, PI};
+    for (line, value) in [
+        ("besselj(0,3*x)*exp(-x/2) 0 inf", 9.25f64.sqrt().recip()),
+        ("besselj(0,x) 0 inf", 1.0),
+        ("besselk(0,x) 0 inf", FRAC_PI_2),
+        ("airyai(x) 0 inf", 1.0 / 3.0),
+        ("airyai(x) -inf 0", 2.0 / 3.0),
+        ("expint(2,x) 0 inf", 0.5),
+        ("lgamma(x) 0 1", (2.0 * PI).ln() / 2.0),
+        ("1 0 3 --weight cauchy:1", LN_2),
+        ("1/x 0 inf --weight sin:1e6", FRAC_PI_2),
+        ("exp(-x) 0 inf --weight cos:2", 0.2),
+        ("1 -1 1 --weight alg:-1/2,-1/2", PI),
+        ("x 0 1 --weight alg-loga:0,0", -0.25),
+        ("x 0 1 --weight alg-logb:0,0", -0.75),
+        ("1 0 1 --weight alg-log:0,0", 2.0 - PI * PI / 6.0),
+    ] {
+        assert_near(
+            &run(&format!("integrate {line} --json")).json(0)["value"],
+            value,
+            1.5e-8 * value.abs(),
+        );
+    }
+}
+
+/// F₂(−2), as in Bornemann, *On the numerical evaluation of Fredholm determinants* (2010).
+#[test]
+fn the_airy_kernel_gives_the_tracy_widom_distribution() {
+    let kernel = "(airyai(x)*airyaiprime(t)-airyaiprime(x)*airyai(t))/(x-t)";
+    assert_near(
+        &run(&format!("det --kernel {kernel} --from -2 --to inf --json")).json(0)["value"],
+        0.413_224_142_505_123,
+        6e-9,
+    );
+}
+
+#[test]
+fn a_formula_with_i_gives_pairs() {
+    let pair = |found: &serde_json::Value, re: f64, im: f64| {
+        assert_near(&found[0], re, 2e-8);
+        assert_near(&found[1], im, 2e-8);
+    };
+    let json = |line: &str| run(&format!("{line} --json")).json(0);
+    pair(&json("integrate exp(i*x) 0 pi")["value"], 0.0, 2.0);
+    pair(&json("integrate exp(i*x) 0 pi --rule gauss --cells 2")["value"], 0.0, 2.0);
+    pair(&json("integrate x+i*y 0 1 --y 0 2")["value"], 1.0, 2.0);
+    pair(&json("solve --kernel 1 --rhs 1 --from 0 --to 1 --lambda i --at 0.5")["u"][0], 0.5, 0.5);
+    pair(
+        &json("solve --volterra --kernel i --rhs 1 --from 0 --to 1 --at 1")["u"][0],
+        1f64.cos(),
+        1f64.sin(),
+    );
+    pair(&json("solve --volterra --kernel u^2 --rhs i --from 0 --to 1 --at 1")["u"][0], -0.5, 0.5);
+    pair(&json("eigen --kernel i*x*t --from 0 --to 1 --count 1")["eigenvalues"][0], 0.0, 1.0 / 3.0);
+    pair(&json("det --kernel x*t --from 0 --to 1 --lambda 3*i")["value"], 1.0, -1.0);
+    assert!(
+        run("integrate i 0 2 --csv")
+            .output
+            .starts_with("re,im,error,evaluations,all_zero,status\n0.0,")
+    );
+    assert!(
+        run("solve --kernel 0 --rhs i --from 0 --to 1 --at 0 --csv")
+            .output
+            .starts_with("x,re,im\n0,0,")
+    );
+}
+
+#[test]
+fn a_picture_has_the_result_and_a_key_only_for_several_curves() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("picture.svg");
+    let picture = |line: &str| {
+        assert_eq!(run(&format!("{line} --plot {}", path.display())).status, 0, "{line}");
+        std::fs::read_to_string(&path).unwrap()
+    };
+    let lone = picture("integrate 1/sqrt(x) 0 1");
+    assert!(
+        lone.contains("<polygon")
+            && lone.contains("integral from 0 to 1: 2.0")
+            && !lone.contains("real part")
+    );
+    assert!(picture("integrate exp(i*x) 0 1").contains("imaginary part"));
+    assert!(picture("integrate x*y 0 1 --y 0 x").contains("∫ f dy"));
+    assert!(picture("eigen --kernel min(x,t) --from 0 --to 1 --count 2").contains("λ₁ = 0.405"));
+}

@@ -1,5 +1,7 @@
 //! Numbers for people.
 
+use crate::formula::{Number, Z};
+
 /// The shortest text that reads back as `value`.
 pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) || !value.is_finite() {
@@ -47,8 +49,18 @@ pub fn error(error: f64) -> String {
 }
 
 /// The value with its error.
-pub fn with_error(value: f64, error: f64) -> String {
-    format!("{} ± {}", certain(value, error), self::error(error))
+pub fn with_error<V: Number>(value: V, error: f64) -> String {
+    format!("{} ± {}", parts(value, |part| certain(part, error)), self::error(error))
+}
+
+/// A real or complex `value`, with each part as `show` writes it.
+pub fn parts<V: Number>(value: V, show: impl Fn(f64) -> String) -> String {
+    let Z { re, im } = value.into();
+    if V::IS_COMPLEX {
+        format!("{} {} {}i", show(re), if im < 0.0 { '-' } else { '+' }, show(im.abs()))
+    } else {
+        show(re)
+    }
 }
 
 #[test]
@@ -57,6 +69,7 @@ fn a_value_is_shown_down_to_the_two_leading_digits_of_its_error() {
     assert_eq!(with_error(1.23456789, 3e-5), "1.234568 ± 3.0e-5");
     assert_eq!(with_error(1.23456789, 0.0996), "1.23 ± 0.10");
     assert_eq!(with_error(123456.789, 400.0), "1.2346e5 ± 4.0e2");
+    assert_eq!(with_error(Z::new(0.5, -1.2345), 0.02), "0.500 - 1.234i ± 0.020");
     assert_eq!(with_error(3.2, 41.0), "3 ± 41");
     assert_eq!(certain(-1.23456e-20, 1e-24), "-1.23456e-20");
     assert_eq!(certain(1e-17, 1e-15), "0");

@@ -2,6 +2,8 @@
 
 use quasiquad::{Error, Failure};
 
+use crate::formula::SPACE;
+
 pub type Result<T> = std::result::Result<T, Problem>;
 
 #[derive(Debug)]
@@ -20,7 +22,16 @@ impl Problem {
     /// The answer, or else the best attempt with what is wrong with it.
     pub fn beside<B>(outcome: std::result::Result<B, Failure<B>>) -> Result<(B, Option<Self>)> {
         outcome.map(|answer| (answer, None)).or_else(|failure| {
-            let problem = Self::from(failure.cause().clone());
+            let mut problem = Self::from(failure.cause().clone());
+            if let point @ [_, _, ..] = failure.point() {
+                let places: Vec<_> = SPACE
+                    .iter()
+                    .zip(point)
+                    .map(|(name, value)| format!("{name} = {value:?}"))
+                    .collect();
+                problem.message +=
+                    &format!("\nThat is in an inner integral, at {}.", places.join(", "));
+            }
             match failure.into_best() {
                 Some(best) => Ok((best, Some(problem))),
                 None => Err(problem),

@@ -7,8 +7,15 @@ use serde_json::Value;
 
 use crate::args::Format;
 use crate::digits;
+use crate::formula::{Number, Z};
 use crate::outcome::Problem;
 use crate::plot::Picture;
+
+/// A number, or a complex one as [re, im].
+pub fn json<V: Number>(value: V) -> Value {
+    let Z { re, im } = value.into();
+    if V::IS_COMPLEX { serde_json::json!([re, im]) } else { re.into() }
+}
 
 pub enum Cells {
     /// Numbers, with the error that limits the digits that people are shown.
@@ -82,6 +89,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// Adds a result as the first field. A complex one is a pair in JSON, and two cells in CSV.
+    pub fn with_value<V: Number>(mut self, value: V) -> Self {
+        self.fields.insert(0, ("value", json(value)));
+        self
+    }
+
     pub fn failed(problem: Problem) -> Self {
         Self { problem: Some(problem), ..Self::default() }
     }
@@ -117,12 +130,16 @@ impl Report {
 
     fn write_csv(&self, output: &mut impl Write) -> io::Result<()> {
         if self.columns.is_empty() {
-            let scalars = || self.fields.iter().filter(|(_, value)| !value.is_array());
-            let (keys, values): (Vec<_>, Vec<_>) = scalars()
-                .map(|(key, value)| {
-                    (*key, if value.is_null() { String::new() } else { value.to_string() })
-                })
-                .unzip();
+            let text =
+                |value: &Value| if value.is_null() { String::new() } else { value.to_string() };
+            let cells = self.fields.iter().flat_map(|(key, value)| match (*key, value) {
+                ("value", Value::Array(pair)) => {
+                    ["re", "im"].into_iter().zip(pair.iter().map(text)).collect()
+                }
+                (_, Value::Array(_)) => Vec::new(),
+                _ => vec![(*key, text(value))],
+            });
+            let (keys, values): (Vec<_>, Vec<_>) = cells.unzip();
             return writeln!(
                 output,
                 "{},status\n{},{}",

@@ -4,18 +4,20 @@ mod samples;
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 
 pub use samples::{DateOrder, Mark, Method, Samples, TimeUnit};
 
 const FORMULAS: &str = "\
 Formulas use + - * / ^ (or **), pi, e, if(a < b, then, else) with < <= > >=, and the functions
   sin cos tan asin acos atan sinh cosh tanh exp expm1 log (or ln) log1p sqrt cbrt abs sign floor
-  min max erf erfc gamma sinc.
--x^2 is -(x^2). Limits may be inf or -inf.
+  min max erf erfc gamma lgamma sinc airyai airybi, and of an order n and x: besselj bessely
+  besseli besselk expint. Add prime for a derivative, as in airyaiprime(x) or besseljprime(n, x).
+A formula with i is complex, and may use re im arg conj. -x^2 is -(x^2). Limits may be inf or -inf.
 
 Examples:
   quasiquad integrate 'exp(-x^2)' -inf inf
+  quasiquad integrate 'log(abs(x-y))' 0 1 --y 0 1
   quasiquad compare 'exp(x)' 0 1
   quasiquad samples data.csv --x time --y speed
   quasiquad solve --kernel '1/(1+(x-t)^2)' --rhs 1 --from -1 --to 1 --lambda 1/pi
@@ -57,8 +59,10 @@ impl Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Integrate a formula in x
-    #[command(after_help = "Example:\n  quasiquad integrate 'log(x)/sqrt(x)' 0 1 --rtol 1e-12")]
+    /// Integrate a formula in x, or in x, y and z
+    #[command(
+        after_help = "Examples:\n  quasiquad integrate 'log(x)/sqrt(x)' 0 1 --rtol 1e-12\n  quasiquad integrate 'x*y*z' 0 1 --y 0 1-x --z 0 1-x-y\n  quasiquad integrate 'exp(x)' -1 1 --weight cauchy:0"
+    )]
     Integrate(Integrate),
     /// Compare the spline rule, Simpson's, their blend and Gauss, on an integral or an equation
     #[command(
@@ -162,6 +166,26 @@ pub struct Integrate {
     /// The formula is the integrand's logarithm, and the result is the integral's
     #[arg(long, conflicts_with = "rule")]
     pub log: bool,
+    /// Integrate over y too, between formulas in x
+    #[arg(long, num_args = 2, action = ArgAction::Set, value_names = ["C", "D"], allow_hyphen_values = true, conflicts_with_all = ["rule", "log", "weight"])]
+    pub y: Vec<String>,
+    /// And over z, between formulas in x and y
+    #[arg(long, num_args = 2, action = ArgAction::Set, value_names = ["E", "F"], allow_hyphen_values = true, requires = "y")]
+    pub z: Vec<String>,
+    /// Values of y where something is not smooth
+    #[arg(long, value_name = "Y,..", allow_hyphen_values = true, requires = "y")]
+    pub break_y: Vec<String>,
+    /// The same for z
+    #[arg(long, value_name = "Z,..", allow_hyphen_values = true, requires = "z")]
+    pub break_z: Vec<String>,
+    /// A factor that is treated exactly: sin:W or cos:W of W*x; cauchy:C for the principal value with
+    /// 1/(x-C); alg:P,Q for |x-A|^P |B-x|^Q; alg-loga, alg-logb or alg-log for that times log|x-A|,
+    /// log|B-x| or both
+    #[arg(long, value_name = "NAME:VALUES", conflicts_with_all = ["rule", "log"])]
+    pub weight: Option<String>,
+    /// The most evaluations of the formula [default: 1e6, and 1e7 or 1e8 with --y or --z]
+    #[arg(long, value_name = "N", allow_hyphen_values = true, conflicts_with = "rule")]
+    pub max_evaluations: Option<String>,
     #[command(flatten)]
     pub tolerances: Tolerances,
     #[command(flatten)]

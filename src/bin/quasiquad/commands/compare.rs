@@ -5,9 +5,9 @@ use serde_json::json;
 
 use super::limits;
 use crate::args::Compare;
-use crate::formula::{Formula, constant};
+use crate::formula::{Formula, KERNEL, constant};
 use crate::outcome::Result;
-use crate::plot::{Curve, Plot};
+use crate::plot::{Curve, Plot, Style};
 use crate::report::{Column, Report};
 
 fn study(request: &Compare) -> Result<(ComparisonTable, String)> {
@@ -18,7 +18,7 @@ fn study(request: &Compare) -> Result<(ComparisonTable, String)> {
     let given = |text: &Option<String>| text.clone().unwrap_or_default();
     let Some(kernel_text) = &request.kernel else {
         let (formula, (a, b)) = (
-            Formula::new("the integrand", &given(&request.formula), 1)?,
+            Formula::real("the integrand", &given(&request.formula), &KERNEL[..1])?,
             limits(&given(&request.a), &given(&request.b))?,
         );
         let title = format!(
@@ -30,8 +30,8 @@ fn study(request: &Compare) -> Result<(ComparisonTable, String)> {
         return Ok((study.integral(|x| formula.at(x), a, b)?, title));
     };
     let (kernel, rhs) = (
-        Formula::new("the kernel", kernel_text, 2)?,
-        Formula::new("the right-hand side", &given(&request.rhs), 1)?,
+        Formula::real("the kernel", kernel_text, &KERNEL[..2])?,
+        Formula::real("the right-hand side", &given(&request.rhs), &KERNEL[..1])?,
     );
     let (a, b) = limits(&given(&request.from), &given(&request.to))?;
     // This refuses an infinite range before it is asked for its middle.
@@ -97,7 +97,7 @@ pub fn run(request: &Compare) -> Result<Report> {
             .plot
             .plot
             .clone()
-            .map(|path| (path, Plot { title, axes, curves, shows_errors: true }.into())),
+            .map(|path| (path, Plot { title, axes, curves, style: Style::Errors }.into())),
         ..Report::default()
     })
 }

@@ -9,14 +9,17 @@ mod spectrum;
 use quasiquad::{Partition, Rule, Singularity};
 
 use crate::args::{Command, FixedRule, RuleName};
-use crate::formula::constant;
+use crate::formula::{Number, Z, constant};
 use crate::outcome::{Problem, Result};
+use crate::plot::Curve;
 use crate::progress::Ticker;
 use crate::report::Report;
 
 const GAUSS_POINTS: usize = 8;
 /// The points on a plotted curve.
 const CURVE_POINTS: usize = 801;
+type Part = (&'static str, fn(&Z) -> f64);
+const PARTS: [Part; 2] = [("real part", |z| z.re), ("imaginary part", |z| z.im)];
 
 pub fn run(command: &Command, progress: &Ticker) -> Result<Report> {
     match command {
@@ -88,6 +91,16 @@ fn fixed_rule(fixed: &FixedRule, (a, b): (f64, f64)) -> Result<Option<(Partition
         RuleName::Gauss => Rule::gauss(&cells, GAUSS_POINTS)?,
     };
     Ok(Some((cells, rule)))
+}
+
+/// The curve of `f` at the `sites`, or those of its real and imaginary parts.
+fn curves<V: Number>(sites: Vec<f64>, f: &dyn Fn(f64) -> V) -> Vec<Curve> {
+    let values: Vec<Z> = sites.iter().map(|&x| f(x).into()).collect();
+    let curve = |&(label, part): &Part| Curve {
+        label: label.into(),
+        points: sites.iter().copied().zip(values.iter().map(part)).collect(),
+    };
+    PARTS[..1 + usize::from(V::IS_COMPLEX)].iter().map(curve).collect()
 }
 
 /// Even points across a range, or across ten units of an infinite one.

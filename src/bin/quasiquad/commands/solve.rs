@@ -2,31 +2,55 @@
 
 use quasiquad::{Fredholm, Nonlinear, QuasiInterpolant, Volterra};
 
-use super::{CURVE_POINTS, fixed_rule, limits, points, with_options};
+use super::{CURVE_POINTS, curves, fixed_rule, limits, points, with_options};
 use crate::args::{RuleName, Solve};
-use crate::formula::{Formula, constant, constants};
+use crate::formula::{Formula, KERNEL, Number, Z, constants, factor};
 use crate::outcome::{Problem, Result};
-use crate::plot::{Curve, Plot};
+use crate::plot::{Plot, Style};
 use crate::progress::Ticker;
-use crate::report::{Column, Report};
+use crate::report::{Column, Report, json};
 
 /// What is shown of a solution of either kind.
-struct Summary<'s> {
-    eval: &'s dyn Fn(f64) -> f64,
+struct Summary<'s, V> {
+    eval: &'s dyn Fn(f64) -> V,
     error: Option<f64>,
     condition: f64,
     unknowns: usize,
 }
 
+struct Formulas {
+    kernel: Formula,
+    rhs: Formula,
+    guess: Option<Formula>,
+    lambda: Formula,
+}
+
 pub fn run(request: &Solve, progress: &Ticker) -> Result<Report> {
-    let (kernel, rhs) = (
-        Formula::new("the kernel", &request.kernel.kernel, 3)?,
-        Formula::new("the right-hand side", &request.rhs, 1)?,
-    );
-    let guess =
-        request.guess.as_ref().map(|text| Formula::new("the guess", text, 1)).transpose()?;
+    let formulas = Formulas {
+        kernel: Formula::new("the kernel", &request.kernel.kernel, &KERNEL)?,
+        rhs: Formula::new("the right-hand side", &request.rhs, &KERNEL[..1])?,
+        guess: request
+            .guess
+            .as_ref()
+            .map(|text| Formula::new("the guess", text, &KERNEL[..1]))
+            .transpose()?,
+        lambda: factor(&request.lambda)?,
+    };
+    let Formulas { kernel, rhs, guess, lambda } = &formulas;
+    if [kernel, rhs, lambda].into_iter().chain(guess).any(Formula::is_complex) {
+        solve::<Z>(request, &formulas, progress)
+    } else {
+        solve::<f64>(request, &formulas, progress)
+    }
+}
+
+fn solve<V: Number>(
+    request: &Solve,
+    Formulas { kernel, rhs, guess, lambda }: &Formulas,
+    progress: &Ticker,
+) -> Result<Report> {
     let range @ (a, b) = limits(&request.kernel.from, &request.kernel.to)?;
-    let (lambda, at) = (constant("--lambda", &request.lambda)?, constants("--at", &request.at)?);
+    let (lambda, at) = (lambda.value::<V, 0>([]), constants("--at", &request.at)?);
     if let Some(x) = at.iter().find(|&&x| a < b && !(x.is_finite() && a <= x && x <= b)) {
         return Err(Problem::input(format!(
             "--at {x} is not a point of the range from {a} to {b}"
@@ -35,8 +59,11 @@ pub fn run(request: &Solve, progress: &Ticker) -> Result<Report> {
     if guess.is_some() && !kernel.mentions_u() {
         return Err(Problem::input("--guess is for a nonlinear equation, whose kernel mentions u"));
     }
-    let (linear, whole, rhs) =
-        (|x, t| kernel.eval([x, t, 0.0]), |x, t, u| kernel.eval([x, t, u]), |x| rhs.at(x));
+    let (linear, whole, rhs) = (
+        |x, t| kernel.value::<V, 2>([x, t]),
+        |x, t, u| V::of(kernel, [V::from(x), V::from(t), u]),
+        |x| rhs.value::<V, 1>([x]),
+    );
     let (given, singular) = (&request.tolerances, request.singular.as_deref());
 
     if let Some((cells, rule)) = fixed_rule(&request.fixed, range)? {
@@ -78,7 +105,7 @@ pub fn run(request: &Solve, progress: &Ticker) -> Result<Report> {
             Nonlinear::fredholm(whole, rhs, a, b)
         };
         let equation =
-            equation.guess(|x| guess.as_ref().map_or_else(|| rhs(x), |guess| guess.at(x)));
+            equation.guess(|x| guess.as_ref().map_or_else(|| rhs(x), |guess| guess.value([x])));
         with_options!(equation.lambda(lambda), given, singular, progress).solve()
     } else if request.volterra {
         with_options!(Volterra::new(linear, rhs, a, b).lambda(lambda), given, singular, progress)
@@ -105,25 +132,35 @@ pub fn run(request: &Solve, progress: &Ticker) -> Result<Report> {
     Ok(Report { problem, ..report })
 }
 
-fn describe(request: &Solve, range: (f64, f64), at: Vec<f64>, u: &Summary<'_>) -> Report {
+fn describe<V: Number>(
+    request: &Solve,
+    range: (f64, f64),
+    at: Vec<f64>,
+    u: &Summary<'_, V>,
+) -> Report {
     let at = if at.is_empty() { points(range, 11) } else { at };
     let accuracy =
         u.error.map_or("a fixed rule does not say how many digits are right".into(), |error| {
             format!("largest error {error:.1e}")
         });
-    let values = at.iter().map(|&x| (u.eval)(x)).collect();
+    let values: Vec<V> = at.iter().map(|&x| (u.eval)(x)).collect();
+    let part = |part: fn(Z) -> f64| values.iter().map(|&value| part(value.into())).collect();
+    let (mut columns, mut details) = (vec![Column::numbers("x", Some("x"), at, None)], Vec::new());
+    if V::IS_COMPLEX {
+        columns.push(Column::numbers("re", None, part(|z| z.re), u.error));
+        columns.push(Column::numbers("im", None, part(|z| z.im), u.error));
+        details.push(("u", values.iter().copied().map(json).collect()));
+    } else {
+        columns.push(Column::numbers("u", Some("u"), part(|z| z.re), u.error));
+    }
     let plot = request.plot.plot.clone().map(|path| {
-        let curve = Curve {
-            label: "u(x)".into(),
-            points: points(range, CURVE_POINTS).into_iter().map(|x| (x, (u.eval)(x))).collect(),
-        };
         (
             path,
             Plot {
                 title: format!("The solution for the kernel {}", request.kernel.kernel),
                 axes: ["x", "u(x)"].map(String::from),
-                curves: vec![curve],
-                shows_errors: false,
+                curves: curves(points(range, CURVE_POINTS), u.eval),
+                style: Style::Lines,
             }
             .into(),
         )
@@ -135,10 +172,8 @@ fn describe(request: &Solve, range: (f64, f64), at: Vec<f64>, u: &Summary<'_>) -
             ("condition", u.condition.into()),
             ("unknowns", u.unknowns.into()),
         ],
-        columns: vec![
-            Column::numbers("x", Some("x"), at, None),
-            Column::numbers("u", Some("u"), values, u.error),
-        ],
+        details,
+        columns,
         plot,
         ..Report::default()
     }

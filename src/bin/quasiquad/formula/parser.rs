@@ -8,8 +8,8 @@
 //!         | "if" "(" sum ("<" | "<=" | ">" | ">=") sum "," sum "," sum ")"
 //! ```
 
-use super::VARIABLES;
-use super::expression::{Expression, FUNCTIONS, Function, Operation};
+use super::expression::{Expression, Operation};
+use super::functions::{FUNCTIONS, Function, NEGATION, POWER, PROJECTIONS, SQUARE};
 
 pub const LONGEST: usize = 10_000;
 pub const DEEPEST: usize = 100;
@@ -48,11 +48,13 @@ struct Parser<'t> {
     text: &'t str,
     at: usize,
     depth: usize,
-    variables: usize,
+    variables: &'t [&'t str],
+    /// Where i last stood, unless a function has since made it real.
+    imaginary: Option<usize>,
 }
 
-pub fn parse(text: &str, variables: usize) -> Parsed {
-    let mut parser = Parser { text, at: 0, depth: 0, variables };
+pub fn parse(text: &str, variables: &[&str]) -> Parsed {
+    let mut parser = Parser { text, at: 0, depth: 0, variables, imaginary: None };
     if let Some((at, _)) = text.char_indices().nth(LONGEST) {
         return Err(Mistake {
             at,
@@ -152,17 +154,15 @@ impl<'t> Parser<'t> {
         }
         self.depth += 1;
         let expression = if self.take("-") {
-            Expression::Unary(|value| -value, Box::new(self.signed()?))
+            Expression::Unary(NEGATION, Box::new(self.signed()?))
         } else if self.take("+") {
             self.signed()?
         } else {
             let base = self.atom()?;
             match (self.take("^") || self.take("**")).then(|| self.signed()).transpose()? {
                 None => base,
-                Some(Expression::Number(2.0)) => {
-                    Expression::Unary(|value| value * value, Box::new(base))
-                }
-                Some(exponent) => Expression::Binary(f64::powf, Box::new([base, exponent])),
+                Some(Expression::Number(2.0)) => Expression::Unary(SQUARE, Box::new(base)),
+                Some(exponent) => Expression::Binary(POWER, Box::new([base, exponent])),
             }
         };
         self.depth -= 1;
@@ -206,10 +206,13 @@ impl<'t> Parser<'t> {
     }
 
     fn named(&mut self, name: &str) -> Parsed {
-        let variable = VARIABLES[..self.variables]
-            .iter()
-            .position(|&known| known == name)
-            .map(Expression::Variable);
+        if name == "i" {
+            self.imaginary = Some(self.at);
+            self.at += name.len();
+            return Ok(Expression::Imaginary);
+        }
+        let variable =
+            self.variables.iter().position(|&known| known == name).map(Expression::Variable);
         let value = variable.or_else(|| {
             CONSTANTS.iter().find(|known| known.0 == name).map(|known| Expression::Number(known.1))
         });
@@ -232,33 +235,68 @@ impl<'t> Parser<'t> {
         let usage = match function {
             Some(Function::One(_)) => format!("write {name}(a)"),
             Some(Function::Two(_)) => format!("write {name}(a, b)"),
+            Some(Function::Ordered(_)) => format!("write {name}(n, x)"),
             None => "write if(a < b, then, else)".into(),
         };
-        let first = self.sum()?;
-        let next = |parser: &mut Self| parser.expect(",", &usage).and_then(|()| parser.sum());
+        let before = self.imaginary;
         let call = match function {
-            Some(Function::One(function)) => Expression::Unary(function, Box::new(first)),
-            Some(Function::Two(function)) => {
-                Expression::Binary(function, Box::new([first, next(self)?]))
+            Some(Function::One(function)) => Expression::Unary(
+                function,
+                Box::new(if function.complex.is_some() {
+                    self.sum()?
+                } else {
+                    self.real_sum(name)?
+                }),
+            ),
+            Some(Function::Two(function) | Function::Ordered(function)) => {
+                let first = self.real_sum(name)?;
+                self.expect(",", &usage)?;
+                let second =
+                    if function.complex.is_some() { self.sum()? } else { self.real_sum(name)? };
+                Expression::Binary(function, Box::new([first, second]))
             }
-            None => {
-                let comparisons = [
-                    ("<=", f64::le as fn(&f64, &f64) -> bool),
-                    ("<", f64::lt),
-                    (">=", f64::ge),
-                    (">", f64::gt),
-                ];
-                let found = comparisons.into_iter().find(|(symbol, _)| self.take(symbol));
-                let (_, holds) = found
-                    .ok_or_else(|| self.mistake("the condition needs <, <=, > or >=", &usage))?;
-                Expression::If(holds, Box::new([first, self.sum()?, next(self)?, next(self)?]))
-            }
+            None => self.choice(&usage)?,
         };
+        if PROJECTIONS.contains(&name) {
+            self.imaginary = before;
+        }
         self.expect(")", &usage).map(|()| call)
     }
 
+    /// An argument of the function `name` that must not be complex.
+    fn real_sum(&mut self, name: &str) -> Parsed {
+        let (before, sum) = (self.imaginary, self.sum()?);
+        match self.imaginary {
+            Some(at) if self.imaginary != before => Err(Mistake {
+                at,
+                ..self.mistake(
+                    format!("`{name}` needs a real number here"),
+                    "take re(...), im(...) or abs(...) of this",
+                )
+            }),
+            _ => Ok(sum),
+        }
+    }
+
+    /// The arguments of `if`.
+    fn choice(&mut self, usage: &str) -> Parsed {
+        let comparisons = [
+            ("<=", f64::le as fn(&f64, &f64) -> bool),
+            ("<", f64::lt),
+            (">=", f64::ge),
+            (">", f64::gt),
+        ];
+        let left = self.real_sum("if")?;
+        let found = comparisons.into_iter().find(|(symbol, _)| self.take(symbol));
+        let (_, holds) =
+            found.ok_or_else(|| self.mistake("the condition needs <, <=, > or >=", usage))?;
+        let right = self.real_sum("if")?;
+        let mut branch = || self.expect(",", usage).and_then(|()| self.sum());
+        Ok(Expression::If(holds, Box::new([left, right, branch()?, branch()?])))
+    }
+
     fn suggestion(&self, name: &str) -> String {
-        let (variables, lower) = (&VARIABLES[..self.variables], name.to_lowercase());
+        let (variables, lower) = (self.variables, name.to_lowercase());
         let known = FUNCTIONS
             .iter()
             .map(|known| known.0)
@@ -271,6 +309,13 @@ impl<'t> Parser<'t> {
             _ if lower == "inf" => "inf can only stand alone, as a limit".into(),
             _ if lower == "log10" || lower == "log2" => {
                 format!("write log(a)/log({})", &lower[3..])
+            }
+            _ if name == "I" || name == "j" => "the imaginary unit is i".into(),
+            _ if matches!(lower.as_str(), "j0" | "j1" | "jn" | "jv") => {
+                "write besselj(n, x)".into()
+            }
+            _ if variables == ["x"] && name == "y" => {
+                "the only variable here is x; to integrate over y too, give --y".into()
             }
             _ if lower == "pow" => "write a^b".into(),
             _ if name.len() > 1

@@ -1,10 +1,9 @@
 //! Tables: the samples, the curve through them, its area, and below that the running integral.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::axis::Axis;
-use super::{COLORS, Drawn, GRID, MOST_LABELS, SIZE, short};
+use super::{COLORS, Drawn, GRID, MOST_LABELS, Page, SIZE, laid_out, short};
 
 const RUNNING_HEIGHT: u32 = 260;
 const KEY_WIDTH: u32 = 230;
@@ -73,8 +72,6 @@ impl Scale {
     }
 }
 
-type Page<'p> = DrawingArea<SVGBackend<'p>, Shift>;
-
 /// What one series shows in a panel.
 struct Layer<'l> {
     shaded: &'l [(f64, f64)],
@@ -94,10 +91,9 @@ impl Areas {
         let lower_height = if running.is_empty() { 0 } else { RUNNING_HEIGHT };
         let page =
             SVGBackend::with_string(svg, (SIZE.0, SIZE.1 + lower_height)).into_drawing_area();
-        page.fill(&WHITE)?;
-        let (panels, key) = page
-            .titled(&short(&self.title), ("sans-serif", 21))?
-            .split_horizontally(SIZE.0 - KEY_WIDTH);
+        let result = if let [only] = &self.traces[..] { Some(&only.result[..]) } else { None };
+        let (panels, key) =
+            laid_out(&page, &self.title, result, if result.is_some() { 0 } else { KEY_WIDTH })?;
         let (upper, lower) = panels.split_vertically(panels.dim_in_pixel().1 - lower_height);
 
         let samples = || self.traces.iter().flat_map(|trace| &trace.samples);
@@ -114,7 +110,9 @@ impl Areas {
         if !running.is_empty() {
             self.panel(&lower, &across, ("running integral", false), &running)?;
         }
-        self.key(&key)?;
+        if result.is_none() {
+            self.key(&key)?;
+        }
         Ok(page.present()?)
     }
 

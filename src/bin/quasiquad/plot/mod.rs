@@ -3,18 +3,21 @@
 mod areas;
 mod axis;
 mod curves;
+mod window;
 
 use std::path::Path;
 
-use plotters::style::RGBColor;
+use plotters::coord::Shift;
+use plotters::prelude::*;
 
 use crate::outcome::{Problem, Result};
 pub use areas::{Areas, Trace, is_log_spaced};
-pub use curves::{Curve, Plot};
+pub use curves::{Curve, Plot, Style};
+pub use window::window;
 
 const SIZE: (u32, u32) = (820, 500);
-/// Okabe and Ito's colours, which stay distinct for colour-blind readers.
-const COLORS: [RGBColor; 7] = [
+/// Okabe and Ito's colours, which stay distinct for colour-blind readers, and then seven more.
+const COLORS: [RGBColor; MOST_LABELS] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -22,11 +25,20 @@ const COLORS: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
+    RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
+    RGBColor(51, 34, 136),
+    RGBColor(140, 140, 140),
+    RGBColor(17, 119, 51),
+    RGBColor(238, 51, 119),
+    RGBColor(102, 51, 0),
 ];
 const GRID: RGBColor = RGBColor(228, 228, 228);
 /// A longer curve keeps only the lowest and highest point of each of this many runs.
 const MOST_RUNS: usize = 2000;
 const MOST_LABELS: usize = 14;
+/// The room for the last tick's label, where there is no key.
+const MARGIN: u32 = 20;
 
 type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 
@@ -72,6 +84,23 @@ pub fn thinned(count: usize, point: impl Fn(usize) -> (f64, f64)) -> Vec<(f64, f
         .flat_map(extremes)
         .filter(|point| point.0.is_finite() && point.1.is_finite())
         .collect()
+}
+
+type Page<'p> = DrawingArea<SVGBackend<'p>, Shift>;
+
+/// What is left of a `page` below its `title` and any `result`, split into the chart and a key of this `width`.
+fn laid_out<'p>(
+    page: &Page<'p>,
+    title: &str,
+    result: Option<&str>,
+    width: u32,
+) -> std::result::Result<(Page<'p>, Page<'p>), Box<dyn std::error::Error>> {
+    page.fill(&WHITE)?;
+    let mut rest = page.titled(&short(title), ("sans-serif", 21))?;
+    if let Some(result) = result {
+        rest = rest.titled(&short(result), ("sans-serif", 17))?;
+    }
+    Ok(rest.split_horizontally(SIZE.0 - width.max(MARGIN)))
 }
 
 fn short(text: &str) -> String {
