@@ -85,6 +85,7 @@ pub use spline::{Basis, Partition, Spline, Toward};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/choosing.md")]
 #[doc = include_str!("../docs/integrals.md")]
+#[doc = include_str!("../docs/multiple-integrals.md")]
 #[doc = include_str!("../docs/tables.md")]
 #[doc = include_str!("../docs/equations.md")]
 #[doc = include_str!("../docs/quasi-interpolants.md")]

@@ -2,18 +2,20 @@
 
 use super::driver::Driver;
 use super::strategy::looks_constant;
-use crate::adaptive::locate::{Kind, Trace, is_narrow};
+use crate::adaptive::locate::{Kind, Trace, is_narrow, relative_width};
 use crate::adaptive::panel::Panel;
-use crate::adaptive::sampling::{Sampler, Store};
+use crate::adaptive::sampling::{Sampler, Store, distance};
 use crate::real::{Order, Real, compare};
 use crate::side::Side;
 
 /// An integrand with more features than this is sampled closely anyway.
 const MOST_TRACES: usize = 256;
-/// A panel is narrow because of a feature if that is within this many of its widths.
-const EXPLAINED_WIDTHS: f64 = 4.0;
-/// Otherwise it holds a peak, if some other panel is this many times as wide.
+/// A narrow panel may hold a peak if some other is this many times as wide. A wave's are all alike.
 const PEAK_CONTRAST: f64 = 8.0;
+/// A jump that adds less than this share of the tolerance is not worth following.
+const FAINTEST_JUMP: f64 = 0.01;
+/// A Gaussian on a background is felt over about this many of its widths.
+const FELT_WIDTHS: f64 = 10.0;
 /// A panel that resolves a peak is about this many of its widths across.
 const PANEL_WIDTHS: f64 = 4.0;
 /// The panel at a steep end is this many times narrower than a narrow peak.
@@ -31,11 +33,13 @@ pub(crate) struct Outline<T> {
     pub is_flat: bool,
     /// The sampler's, for as long as there are features that it could blur.
     pub grain: T,
+    /// The width of the narrowest peak or pulse, as a share of the range.
+    pub narrowest: T,
 }
 
 impl<T: Real> Default for Outline<T> {
     fn default() -> Self {
-        Self { traces: Vec::new(), is_flat: false, grain: T::zero() }
+        Self { traces: Vec::new(), is_flat: false, grain: T::zero(), narrowest: T::infinity() }
     }
 }
 
@@ -46,8 +50,12 @@ impl<T: Real, S: Store> Driver<T, S> {
             return Outline { is_flat: looks_constant(only), ..Outline::default() };
         }
         let mass = self.pieces.panels.iter().fold(T::zero(), |sum, panel| sum + panel.mass);
-        self.keep_real(&mut traces);
-        traces.extend(self.unexplained_peak(sampler, &traces));
+        self.keep_real(&mut traces, mass * sampler.aim * T::of(FAINTEST_JUMP));
+        if traces.is_empty()
+            && Side::BOTH.into_iter().all(|side| self.end_trace(side, &[]).is_none())
+        {
+            traces.extend(self.unnamed_peak());
+        }
         if traces.iter().any(|trace| trace.kind == Kind::Peak) {
             let crests = self
                 .pieces
@@ -63,30 +71,29 @@ impl<T: Real, S: Store> Driver<T, S> {
             traces.clear();
         }
         traces.sort_by(|a, b| compare(a.x, b.x));
+        let peaks = traces
+            .iter()
+            .filter(|trace| trace.kind == Kind::Peak)
+            .map(|peak| (peak.x, peak.blur * T::of(FELT_WIDTHS)));
+        let pulses = traces.windows(2).map(|pair| (pair[0].x, pair[1].x - pair[0].x));
+        let narrowest = peaks
+            .chain(pulses)
+            .map(|(x, width)| relative_width(x, width, self.limits()))
+            .fold(T::infinity(), T::smaller);
         let ends = Side::BOTH.map(|side| self.end_trace(side, &traces));
         traces.extend(ends.into_iter().flatten());
         let grain = if traces.is_empty() { T::zero() } else { sampler.grain };
-        Outline { traces, is_flat: false, grain }
+        Outline { traces, is_flat: false, grain, narrowest }
     }
 
     /// A singular point is one that has a tail. A peak must be narrow, and what lies in a zone is the formula's doing.
-    fn keep_real(&self, traces: &mut Vec<Trace<T>>) {
+    fn keep_real(&self, traces: &mut Vec<Trace<T>>, least: T) {
         let (limits, pieces) = (self.limits(), &self.pieces);
         traces.retain(|trace| match trace.kind {
             _ if pieces.zones.iter().any(|zone| zone.holds(trace.x)) => false,
             Kind::Singular => pieces.tails.iter().any(|tail| tail.limit == trace.x),
             Kind::Peak => is_narrow(trace.x, trace.blur, limits),
-            // Rounding makes steps too, and leaves both sides of each as rough as before.
-            Kind::Jump => {
-                let beside = pieces
-                    .panels
-                    .iter()
-                    .filter(|panel| panel.span.low == trace.x || panel.span.high == trace.x);
-                beside
-                    .filter(|panel| panel.is_troubled() && panel.may_be_noise_throughout())
-                    .count()
-                    < 2
-            }
+            Kind::Jump => self.is_real_jump(trace.x, least),
             _ => true,
         });
         for tail in pieces.tails.iter().filter(|tail| !self.cuts.contains(&tail.limit)) {
@@ -96,39 +103,43 @@ impl<T: Real, S: Store> Driver<T, S> {
         }
     }
 
-    /// The highest of the narrow panels that no trace or cut explains, unless it is on a flank. Bisection finds a peak without naming it.
-    fn unexplained_peak(
-        &self,
-        sampler: &Sampler<'_, T, S>,
-        traces: &[Trace<T>],
-    ) -> Option<Trace<T>> {
+    /// Whether the jump at `x` adds more than `least` to a panel beside it. Rounding makes steps too, which
+    /// are slight or crowded, or leave both sides as rough as before.
+    fn is_real_jump(&self, x: T, least: T) -> bool {
+        let beside = |side: Side| {
+            self.pieces.panels.iter().find(|panel| panel.span.end(side.opposite()) == x)
+        };
+        let (Some(below), Some(above)) = (beside(Side::Low), beside(Side::High)) else {
+            return true;
+        };
+        let (Some(from), Some(to)) = (&below.edges.high, &above.edges.low) else { return true };
+        let is_noisy = |panel: &Panel<T, S>| panel.is_troubled() && panel.may_be_noise_throughout();
+        distance(&from.value, &to.value) * below.span.width().larger(above.span.width()) > least
+            && !(is_noisy(below) && is_noisy(above))
+    }
+
+    /// The steepest of the narrow panels, if no wide one is nearly as steep. Bisection can resolve a peak
+    /// on a background without ever locating it.
+    fn unnamed_peak(&self) -> Option<Trace<T>> {
         let (limits, panels) = (self.limits(), &self.pieces.panels);
         let widest = panels.iter().fold(T::zero(), |max, panel| max.larger(panel.span.width()));
-        let is_unexplained = |panel: &&Panel<T, S>| {
+        let is_fine = |panel: &&Panel<T, S>| {
             let width = panel.span.width();
-            let places = traces.iter().map(|trace| trace.x).chain(self.cuts.iter().copied());
             width * T::of(PEAK_CONTRAST) < widest
-                && is_narrow(panel.center, width / T::of(PANEL_WIDTHS), limits)
-                && places
-                    .into_iter()
-                    .all(|x| (x - panel.center).abs() > width * T::of(EXPLAINED_WIDTHS))
+                && is_narrow(panel.center, width, limits)
+                && self.cuts.iter().all(|&x| (x - panel.center).abs() > width * T::of(PANEL_WIDTHS))
         };
-        let level = |panel: &Panel<T, S>| panel.mass / panel.span.width();
-        let panel = panels
+        let slope = |panel: &Panel<T, S>| panel.swing() / panel.span.width().powi(2);
+        let panel =
+            panels.iter().filter(is_fine).reduce(|a, b| if slope(b) > slope(a) { b } else { a })?;
+        let width = panel.span.width() / T::of(PANEL_WIDTHS);
+        let background = panels
             .iter()
-            .filter(is_unexplained)
-            .reduce(|a, b| if level(b) > level(a) { b } else { a })?;
-        let is_lower = |side: Side| {
-            panels.iter().any(|next| {
-                next.span.end(side.opposite()) == panel.span.end(side)
-                    && level(next) <= level(panel)
-            })
-        };
-        if !Side::BOTH.into_iter().all(is_lower) {
-            return None;
-        }
-        let (top, width) = (panel.top(sampler), panel.span.width() / T::of(PANEL_WIDTHS));
-        (panel.mass > T::zero()).then(|| Trace::new(top, width, Kind::Peak, panel.worst))
+            .filter(|panel| panel.span.width() * T::of(PEAK_CONTRAST) >= widest)
+            .map(slope)
+            .fold(T::zero(), T::larger);
+        (slope(panel) > background + background)
+            .then(|| Trace::new(panel.center, width, Kind::Peak, panel.worst))
     }
 
     /// Where the `mass` lies, if that is a narrow place with no trace or cut. However the integral has

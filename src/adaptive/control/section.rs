@@ -8,7 +8,7 @@ use super::lay::Grading;
 use super::outline::Outline;
 use super::refine::NARROWEST_TAIL;
 use super::strategy::Job;
-use crate::adaptive::locate::{Feature, Guess, Kind, Trace, follow};
+use crate::adaptive::locate::{Feature, Guess, Kind, Trace, follow, is_narrow};
 use crate::adaptive::panel::{Glance, Look};
 use crate::adaptive::sampling::{Cut, Edges, Sampler, Span, Store, Witness};
 use crate::error::Result;
@@ -168,7 +168,7 @@ impl<T: Real, S: Store> Driver<T, S> {
     }
 
     /// Adds the feature that a `guess` leads to. If there is none, and it may be too narrow for the
-    /// first samples, the place of the guess stands in.
+    /// first samples, a cut where its top or its pulse is expected stands in.
     fn add_joint(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
@@ -186,8 +186,15 @@ impl<T: Real, S: Store> Driver<T, S> {
         let is_seed = guess.trace.kind == Kind::Peak && guess.trace.blur.is_zero();
         let found = if is_seed { None } else { follow(sampler, guess, limits, negligible)? };
         let Some(feature) = found else {
-            if guess.trace.kind.is_like(Kind::Peak) && is_free(guess.trace.x, T::zero()) {
-                joints.push(Joint::plain(Cut::sampled(sampler, guess.trace.x)?));
+            let (x, middle) = (guess.trace.x, guess.room.high);
+            let is_pulse = is_narrow(x, middle - x, limits);
+            let seed = if guess.trace.kind.is_like(Kind::Peak) {
+                Some(x)
+            } else {
+                is_pulse.then_some(middle)
+            };
+            if let Some(x) = seed.filter(|&x| is_free(x, T::zero())) {
+                joints.push(Joint::plain(Cut::sampled(sampler, x)?));
             }
             return Ok(());
         };

@@ -1,7 +1,7 @@
 //! Finding again a feature that a neighbouring integral has shown.
 
 use super::grain::with_grain;
-use super::trace::{Guess, Kind, Trace};
+use super::trace::{Guess, Kind, Trace, is_narrow};
 use super::zoom::{Feature, pin_bend, pin_peak, zoom_within};
 use crate::adaptive::sampling::{Sampler, Store};
 use crate::error::Result;
@@ -43,10 +43,17 @@ pub(crate) fn follow<T: Real, S: Store>(
     }
     let own = margin(&trace).larger(T::of(BEND_BLURS) * sampler.grain)
         + if reach.is_finite() { reach } else { T::zero() };
-    let near = (trace.x, own.smaller(trace.x - room.low).smaller(room.high - trace.x));
+    let widest = (trace.x - room.low).smaller(room.high - trace.x);
+    // A faint edge of a pulse is lost among the bends of all its room, but not of the pulse's own width.
+    let is_pulse =
+        trace.kind.is_like(Kind::Jump) && is_narrow(trace.x, widest, limits) && own < widest;
+    let near =
+        [is_inside.then_some(own.smaller(widest)), (is_inside && is_pulse).then_some(widest)];
     let whole = (midpoint(room.low, room.high), (room.high - room.low) * T::of(0.5));
     let negligible = if trace.kind == Kind::Singular { T::zero() } else { negligible };
-    for (center, radius) in is_inside.then_some(near).into_iter().chain([whole]) {
+    for (center, radius) in
+        near.into_iter().flatten().map(|radius| (trace.x, radius)).chain([whole])
+    {
         if radius < T::of(LEAST_SPACINGS / 2.0) * normal_ulp(center) {
             continue;
         }
@@ -54,7 +61,7 @@ pub(crate) fn follow<T: Real, S: Store>(
             continue;
         };
         let feature = with_grain(sampler, found, trace.component, limits)?.feature;
-        if is_the_one(&feature, trace.kind) && !feature.is_lost_in(sampler.aim) {
+        if is_the_one(&feature, trace.kind, limits) && !feature.is_lost_in(sampler.aim) {
             return Ok(Some(feature));
         }
     }
@@ -111,10 +118,12 @@ fn room<T: Real>(guess: &Guess<T>, limits: Sides<T>) -> Option<Sides<T>> {
 }
 
 /// Whether what a zoom has `found` may be a feature of this `kind`.
-fn is_the_one<T: Real, S: Store>(found: &Feature<T, S>, kind: Kind) -> bool {
+fn is_the_one<T: Real, S: Store>(found: &Feature<T, S>, kind: Kind, limits: Sides<T>) -> bool {
     match found {
         Feature::Bounded { error, .. } => *error > T::zero(),
-        Feature::Smooth { .. } => kind.is_like(Kind::Peak),
+        Feature::Smooth { top, width } => {
+            kind.is_like(Kind::Peak) && is_narrow(top.x, *width, limits)
+        }
         Feature::Singular { .. } => true,
     }
 }

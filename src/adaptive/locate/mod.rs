@@ -25,6 +25,6 @@ pub(super) use follow::follow;
 pub(super) use gap::is_tame_toward;
 pub(super) use grain::with_grain;
 pub(super) use marks::{Mark, Shape, Train, train};
-pub(super) use search::Search;
-pub(super) use trace::{Guess, Kind, Trace, is_narrow};
+pub(super) use search::{Search, is_firm};
+pub(super) use trace::{Guess, Kind, Trace, is_narrow, relative_width};
 pub(super) use zoom::{Feature, Zoom, zoom};

@@ -113,7 +113,7 @@ fn shares(count: usize) -> impl Iterator<Item = f64> {
 }
 
 /// Whether a find survives being weighted. The very edge of a bump is lost to underflow.
-fn is_firm<T: Real>(height: T) -> bool {
+pub(crate) fn is_firm<T: Real>(height: T) -> bool {
     height > T::min_positive_value().sqrt()
 }
 

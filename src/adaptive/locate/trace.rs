@@ -91,15 +91,20 @@ impl<T: Real> Guess<T> {
     }
 }
 
-/// Whether a feature of this `width` at `x` is narrow for a range with these `limits`.
-pub(crate) fn is_narrow<T: Real>(x: T, width: T, limits: Sides<T>) -> bool {
+/// This `width` at `x`, as a share of the range with these `limits`.
+pub(crate) fn relative_width<T: Real>(x: T, width: T, limits: Sides<T>) -> T {
     let range = limits.high - limits.low;
-    let scale = if range.is_finite() {
-        range
-    } else {
-        T::of(SPARSENESS_FAR_OUT) * x.abs().larger(T::one())
-    };
-    width < scale * T::of(NARROW_SHARE)
+    width
+        / if range.is_finite() {
+            range
+        } else {
+            T::of(SPARSENESS_FAR_OUT) * x.abs().larger(T::one())
+        }
+}
+
+/// Whether a feature of this `width` at `x` is narrow for that range.
+pub(crate) fn is_narrow<T: Real>(x: T, width: T, limits: Sides<T>) -> bool {
+    relative_width(x, width, limits) < T::of(NARROW_SHARE)
 }
 
 #[cfg(test)]

@@ -76,6 +76,11 @@ impl<T: Real> Trend<T> {
         self.smooth_halvings == SMOOTH_HALVINGS
     }
 
+    /// Whether the last bend has fallen as a smooth function's does.
+    pub fn looks_smooth(&self) -> bool {
+        self.smooth_halvings > 0
+    }
+
     /// Whether the first window was already about that narrow.
     pub fn was_always_smooth(&self) -> bool {
         self.has_turned_smooth() && self.halvings <= SMOOTH_HALVINGS + 1

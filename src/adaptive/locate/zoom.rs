@@ -38,8 +38,8 @@ const LAST_LOOK: i32 = 6;
 const STRAIGHT_ROUNDINGS: f64 = 128.0;
 /// A window of this many grains has only steps left to show.
 const GRAINS: f64 = 4.0;
-/// A jump that is expected is believed once its bracket has shrunk by this factor.
-const SURE_JUMP: f64 = 7.0;
+/// A jump is believed once this many samples in its bracket have been on one of its levels. On a slope none is.
+const SURE_JUMP: usize = 3;
 
 pub(crate) enum Feature<T: Real, S: Store> {
     /// A smooth peak or bend.
@@ -144,9 +144,8 @@ pub(super) fn zoom_within<T: Real, S: Store>(
         if window.is_straight(first, lens.sampler) {
             return Ok(None);
         }
-        let sure = first * radius / T::of(SURE_JUMP);
         if trace.kind == Kind::Jump
-            && let Some(jump) = lens.pin_jump(&window, negligible.smaller(sure))?
+            && let Some(jump) = lens.pin_jump(&window, negligible)?
         {
             let rims = Sides::new(window.left.x, window.right.x);
             let is_inside = jump.is_between(rims, rims);
@@ -198,7 +197,7 @@ pub(super) fn pin_bend<T: Real, S: Store>(
         && !trend.has_grown
     {
         let weight = trend.bend * window.width();
-        if weight <= negligible && trend.halvings > 0 {
+        if weight <= negligible && trend.halvings > 0 && !trend.looks_smooth() {
             return Ok(Some(window.bounded(T::of(2.0 * BOUNDED_WEIGHTS) * weight, &trend)));
         } else if window.is_at_rounding() || trend.is_jump() {
             break;
@@ -336,7 +335,9 @@ impl<T: Real, S: Store> Window<T, S> {
     fn is_straight(&self, bend: T, sampler: &Sampler<'_, T, S>) -> bool {
         let level =
             self.left.height.abs().larger(self.middle.height.abs()).larger(self.right.height.abs());
-        bend <= epsilons::<T>(STRAIGHT_ROUNDINGS) * level + self.doubt(sampler)
+        let slope = (self.right.height - self.left.height).abs() / self.width();
+        let drift = slope * T::of(GRAINS) * ulp(self.middle.x).larger(sampler.grain);
+        bend <= epsilons::<T>(STRAIGHT_ROUNDINGS) * level + drift + self.doubt(sampler)
     }
 
     fn holds_zero(&self) -> bool {
@@ -427,9 +428,9 @@ impl<T: Real, S: Store> Lens<'_, '_, T, S> {
         let (mut low, mut high) =
             if is_early { (left.clone(), middle.clone()) } else { (middle.clone(), right.clone()) };
         let height = (high.height - low.height).abs();
-        for _ in 0..MOST_HALVINGS {
+        for halvings in 0..MOST_HALVINGS {
             let (x, blur) = (midpoint(low.x, high.x), high.x - low.x);
-            if height * blur <= negligible || x == low.x || x == high.x {
+            if (height * blur <= negligible && halvings >= SURE_JUMP) || x == low.x || x == high.x {
                 let (witnesses, mark) = (
                     Sides::new(low.witness(), high.witness()),
                     Some(Mark { x, blur, shape: Shape::Jump(height) }),

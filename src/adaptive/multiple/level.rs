@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::grid::Grid;
 use super::region::Variables;
+use super::review::Pursuit;
 use super::section::{Demand, Fault, Section};
 use super::supply::Supply;
 use super::terms::Terms;
@@ -58,7 +59,7 @@ impl<T: Real> Nest<'_, T> {
             self.stacked::<S>(outer, &cuts, demand, lead)
         };
         if !outer.is_empty() {
-            section.forgive_if_weightless(demand.goal.tolerance.absolute);
+            section.forgive_underflow();
         }
         if b < a {
             section.value.iter_mut().for_each(|part| *part = -*part);
@@ -104,10 +105,10 @@ impl<T: Real> Nest<'_, T> {
         {
             return section;
         }
-        let mut supply = Supply::<T, S>::new(self, outer, terms, demand.budget);
+        let mut supply = Supply::<T, S>::new(self, outer, cuts, terms, demand.budget);
         supply.evaluations = grid.evaluations;
         supply.stack.insert(grid.into_sections(self.width), terms.share);
-        let begun = supply.begin(lead, cuts);
+        let begun = supply.begin(lead);
         let supply = RefCell::new(supply);
         let mut section = self.settle(&supply, &begun, cuts, demand, lead);
         let Supply { stack, evaluations, fault, .. } = supply.into_inner();
@@ -120,6 +121,8 @@ impl<T: Real> Nest<'_, T> {
         }
         if !outer.is_empty() && stack.has_traces {
             section.outline.traces.extend(stack.guides());
+            let inner = stack.entries.iter().map(|entry| entry.section.outline.narrowest);
+            section.outline.narrowest = inner.fold(section.outline.narrowest, T::smaller);
         }
         section
     }
@@ -139,10 +142,21 @@ impl<T: Real> Nest<'_, T> {
                 begun.clone().and_then(|()| supply.borrow_mut().sample(points, samples))
             };
             let section = self.run::<S>(&mut f, Some(supply), cuts, demand, &lead);
-            let Supply { stack, terms, .. } = &mut *supply.borrow_mut();
             if section.cause() == Some(&Error::Cancelled) {
                 continue;
+            } else if section.fault.is_none() {
+                match supply.borrow_mut().pursue() {
+                    Ok(Pursuit::Changed) => continue,
+                    Ok(Pursuit::Unchanged) => {}
+                    Err(cause) => {
+                        return Section {
+                            fault: Some(Box::new(Fault { cause, rest: Vec::new() })),
+                            ..section
+                        };
+                    }
+                }
             }
+            let Supply { stack, terms, .. } = &mut *supply.borrow_mut();
             let overlooked = stack.overlooked();
             if !overlooked.is_empty() {
                 lead.to_mut()

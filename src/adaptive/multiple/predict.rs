@@ -112,6 +112,13 @@ pub(super) fn lead<T: Real>(x: T, around: Around<'_, T>) -> Lead<T> {
         Chain::new(usable.map(|entry| (entry.x, entry.traces())))
     });
     add_guesses(x, &chains, &mut lead.guesses);
+    if around.own.is_some() {
+        // Between very close neighbours, a path can be all jitter. A revision also looks where they did.
+        for chain in chains.iter() {
+            let own = chain.traces().iter().take_while(|trace| trace.kind != Kind::Guide).count();
+            Chain::new([(x, &chain.traces()[..own])].into_iter()).guess(x, &mut lead.guesses);
+        }
+    }
     let weight = |entry: &Entry<T>| Some(entry.section.weight()).filter(|&mass| mass > T::zero());
     let least = || around.neighbours().filter_map(weight).reduce(T::smaller);
     lead.mass = around.own.and_then(weight).or_else(least).unwrap_or(T::zero());

@@ -2,13 +2,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::adaptive::control::{Estimate, Goal, Outline, has_mass};
+use crate::adaptive::control::{Estimate, Goal, Outline};
 use crate::adaptive::sampling::{Doubt, Store, is_finite, size};
 use crate::error::{Error, Failure};
 use crate::real::{Order, Real};
-
-/// The share of the allowed error below which a mass is no sign of a larger one behind a breakdown.
-const WEIGHTLESS: f64 = 1e-9;
 
 /// What a section is to achieve, and with how many evaluations.
 #[derive(Clone, Copy)]
@@ -103,17 +100,13 @@ impl<T: Real> Section<T> {
         }
     }
 
-    /// A formula may break down where a section weighs nothing: far below the error that it is `allowed`.
-    /// All of its mass is then in doubt. In underflow, noise can even look divergent.
-    pub fn forgive_if_weightless(&mut self, allowed: T) {
-        let is_harmless = match self.cause() {
-            Some(Error::Cancellation { .. } | Error::Overflow { .. }) => {
-                self.mass < allowed * T::of(WEIGHTLESS) || !has_mass(self.mass)
-            }
-            Some(Error::Divergent { .. }) => !has_mass(self.mass),
-            _ => false,
-        };
-        if is_harmless && self.mass > T::zero() && !self.is_usable() {
+    /// Takes a section whose samples have all underflowed for as good as zero. Their noise can even look divergent.
+    pub fn forgive_underflow(&mut self) {
+        let is_noise = matches!(
+            self.cause(),
+            Some(Error::Divergent { .. } | Error::Cancellation { .. } | Error::Overflow { .. })
+        );
+        if is_noise && self.mass > T::zero() && self.mass < T::min_positive_value() {
             (self.error, self.fault) = (self.mass, None);
         }
     }

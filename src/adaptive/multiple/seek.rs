@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::level::Nest;
 use super::section::Section;
 use crate::adaptive::control::{Guesses, Lead, has_mass};
-use crate::adaptive::locate::{Guess, Kind};
+use crate::adaptive::locate::{Guess, Kind, is_firm};
 use crate::adaptive::sampling::{NODES, distance};
 use crate::error::Error;
 use crate::real::{Order, Real};
@@ -139,11 +139,6 @@ fn place<T: Real>(Sides { low, high }: Sides<T>, bits: f64, shares: [f64; 2]) ->
     };
     let (from, to) = (low.larger(anchor - radius), high.smaller(anchor + radius));
     from * T::of(1.0 - shares[1]) + to * T::of(shares[1])
-}
-
-/// Whether a find survives being weighted. The very edge of a bump is lost to underflow.
-fn is_firm<T: Real>(height: T) -> bool {
-    height > T::min_positive_value().sqrt()
 }
 
 /// The guesses that make each level cut at a `point`, and take a section there.

@@ -27,6 +27,8 @@ const LEAST_PATIENCE: usize = 4096;
 pub(super) struct Supply<'a, T: Real, S> {
     nest: &'a Nest<'a, T>,
     outer: &'a [T],
+    /// The limits and break points, at which no section is taken.
+    pub cuts: &'a [T],
     pub stack: Stack<T>,
     pub terms: Terms<T>,
     budget: usize,
@@ -67,10 +69,17 @@ impl<T: Real, S: Store> Source<T> for RefCell<Supply<'_, T, S>> {
 }
 
 impl<'a, T: Real, S: Store> Supply<'a, T, S> {
-    pub fn new(nest: &'a Nest<'a, T>, outer: &'a [T], terms: Terms<T>, budget: usize) -> Self {
+    pub fn new(
+        nest: &'a Nest<'a, T>,
+        outer: &'a [T],
+        cuts: &'a [T],
+        terms: Terms<T>,
+        budget: usize,
+    ) -> Self {
         Self {
             nest,
             outer,
+            cuts,
             stack: Stack::new(),
             terms,
             budget,
@@ -85,8 +94,8 @@ impl<'a, T: Real, S: Store> Supply<'a, T, S> {
 
     /// Takes the sections that the `lead` has guides for. On a bare range it then takes those of the
     /// first panel, or its probes and rungs, which may be the dearest, would come first.
-    pub fn begin(&mut self, lead: &Lead<T>, cuts: &[T]) -> Result<()> {
-        let limits = self.terms.limits;
+    pub fn begin(&mut self, lead: &Lead<T>) -> Result<()> {
+        let (limits, cuts) = (self.terms.limits, self.cuts);
         let own = || lead.guesses.iter().enumerate().filter(|(_, guess)| guess.trace.depth == 0);
         for (index, guess) in own().filter(|(_, guess)| guess.trace.kind == Kind::Guide) {
             let x = guess.trace.x;
@@ -142,7 +151,7 @@ impl<'a, T: Real, S: Store> Supply<'a, T, S> {
     }
 
     /// Computes the sections at the `points` that are missing, or not tight enough.
-    fn provide(&mut self, points: &[T]) -> Result<()> {
+    pub fn provide(&mut self, points: &[T]) -> Result<()> {
         let is_due = |x: &T| {
             x.is_finite() && self.stack.at(*x).is_none_or(|entry| self.terms.is_too_loose(entry))
         };

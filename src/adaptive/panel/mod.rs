@@ -327,11 +327,15 @@ impl<T: Real, S: Store> Panel<T, S> {
         points[(0..NODES).fold(0, |best, i| if height(i) > height(best) { i } else { best })]
     }
 
+    /// The total variation of its samples.
+    pub fn swing(&self) -> T {
+        self.samples[self.worst].windows(2).fold(T::zero(), |sum, g| sum + (g[1] - g[0]).abs())
+    }
+
     /// About how far apart its crests are, if its samples are those of a wave.
     pub fn crest_spacing(&self) -> Option<T> {
         let (g, width) = (&self.samples[self.worst], self.span.width());
-        let swing = g.windows(2).fold(T::zero(), |sum, g| sum + (g[1] - g[0]).abs());
-        let is_wave = turns(g) >= WAVE_TURNS && swing > self.mass * T::of(WAVE_SHARE);
+        let is_wave = turns(g) >= WAVE_TURNS && self.swing() > self.mass * T::of(WAVE_SHARE);
         is_wave.then(|| (width + width) / T::from_count(turns(g)))
     }
 

@@ -57,7 +57,12 @@ pub fn with_error<V: Number>(value: V, error: f64) -> String {
 pub fn parts<V: Number>(value: V, show: impl Fn(f64) -> String) -> String {
     let Z { re, im } = value.into();
     if V::IS_COMPLEX {
-        format!("{} {} {}i", show(re), if im < 0.0 { '-' } else { '+' }, show(im.abs()))
+        format!(
+            "{} {} {}i",
+            show(re),
+            if im < 0.0 && show(im) != "0" { '-' } else { '+' },
+            show(im.abs())
+        )
     } else {
         show(re)
     }

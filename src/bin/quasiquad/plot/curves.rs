@@ -65,7 +65,7 @@ impl Plot {
         let letters =
             self.curves.iter().map(|curve| curve.label.chars().count()).max().unwrap_or(0);
         let has_key = self.curves.len() > 1 || shows_errors;
-        let width = if has_key { 190.max(40 + 8 * letters.min(KEY_LETTERS) as u32) } else { 0 };
+        let width = if has_key { 190.max(44 + 9 * letters.min(KEY_LETTERS) as u32) } else { 0 };
         let (area, side) = laid_out(&page, &self.title, result, width)?;
         let mut chart = ChartBuilder::on(&area)
             .margin(12)
