@@ -8,7 +8,17 @@ import scipy
 from harness import Row
 from threadpoolctl import threadpool_info
 
-GROUPS = ["nystrom", "operators", "samples", "integrals", "multiple", "equations", "eigenvalues", "reading", "builds"]
+GROUPS = [
+    "nystrom",
+    "operators",
+    "samples",
+    "integrals",
+    "multiple",
+    "equations",
+    "eigenvalues",
+    "reading",
+    "builds",
+]
 
 
 def quantity(value: float, unit: str) -> str:
