@@ -28,6 +28,7 @@ mod catalogue;
 #[macro_use]
 mod support;
 mod needed;
+mod regions;
 mod solutions;
 """
 SWITCH = """

@@ -24,6 +24,7 @@ mod needed;
 #[cfg(feature = "equations")]
 mod nystrom;
 mod operators;
+mod regions;
 mod rules;
 mod samples;
 #[cfg(feature = "equations")]

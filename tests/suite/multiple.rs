@@ -4,52 +4,15 @@ use std::f64::consts::{E, LN_2, PI};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use quasiquad::ndarray::array;
-use quasiquad::{
-    Complex, Error, Failure, Integral, Integrator, Real, Region, Weight, integrate_over,
-};
+use quasiquad::{Complex, Error, Integrator, Real, Region, Weight, integrate_over};
 
 use crate::catalogue::families::Random;
 use crate::catalogue::multiple::{self, Domain, TOLERANCES, Visitor};
 use crate::catalogue::multiple_families::{CURVES, Family, GENZ, MEMBERS};
+use crate::regions::{attempt, failure, plane, right, square};
 use crate::support::{assert_near, epsilons};
 
 const INF: f64 = f64::INFINITY;
-pub type Integrand<'f, const N: usize> = &'f (dyn Fn([f64; N]) -> f64 + Sync);
-
-pub fn square() -> Region<'static, 2> {
-    Region::new([(0.0, 1.0); 2])
-}
-
-pub fn plane() -> Region<'static, 2> {
-    Region::new([(-INF, INF); 2])
-}
-
-fn attempt<const N: usize>(
-    f: Integrand<'_, N>,
-    region: &Region<'_, N>,
-    tolerance: f64,
-) -> Result<Integral, Failure<Integral>> {
-    Integrator::new().rel_tol(tolerance).integrate_over(f, region)
-}
-
-/// Asserts that the result is right and its error covers the true one, and returns its evaluations.
-#[track_caller]
-fn right<const N: usize>(
-    f: Integrand<'_, N>,
-    region: &Region<'_, N>,
-    tolerance: f64,
-    value: f64,
-) -> usize {
-    let r = attempt(f, region, tolerance).unwrap();
-    assert!(r.error <= tolerance * value.abs() * (1.0 + tolerance));
-    // The closed forms of the families cancel a little.
-    assert_near(r.value, value, r.error + 1e-13 * value.abs());
-    r.evaluations
-}
-
-fn failure(f: Integrand<'_, 2>, region: &Region<'_, 2>) -> Failure<Integral> {
-    attempt(f, region, 1e-8).unwrap_err()
-}
 
 /// Our evaluations over those of `nquad`.
 struct Costs(Vec<f64>);
@@ -171,7 +134,8 @@ fn values_may_be_complex_or_arrays() {
 fn every_precision_reaches_near_its_own_limit() {
     fn body<T: Real>() {
         let (zero, one, tolerance) = (T::zero(), T::one(), epsilons::<T>(2000.0));
-        let cases: [(fn([T; 2]) -> T, T); 3] = [
+        type Formula<T> = fn([T; 2]) -> T;
+        let cases: [(Formula<T>, T); 3] = [
             (|[x, y]| (x + y).exp(), one.exp_m1().powi(2)),
             (|[x, y]| (x - y).abs(), one / T::of(3.0)),
             (|[x, y]| (x + y).recip(), T::LN_2() * T::of(2.0)),
@@ -214,6 +178,16 @@ fn a_section_that_weighs_nothing_need_not_be_resolved() {
     right(&|[x, y]| 1.0 / (1.0 - x * y), &square(), 1e-11, PI * PI / 6.0);
 }
 
+/// The potential of a disc at 0.37 from its centre is 4E(0.37²), here from SciPy's `ellipe`.
+#[test]
+fn a_distance_that_does_not_cancel_gives_a_potential() {
+    let f = |[r, angle]: [f64; 2]| {
+        r / ((r - 0.37).powi(2) + 1.48 * r * (angle / 2.0).sin().powi(2)).sqrt()
+    };
+    let r = attempt(&f, &Region::new([(0.0, 1.0), (0.0, PI)]), 1e-8).unwrap();
+    assert_near(2.0 * r.value, 6.0622827496454335, 2.0 * r.error);
+}
+
 #[test]
 fn formulas_may_overflow_in_either_variable() {
     let (quadrant, beta) = (Region::new([(0.0, INF); 2]), |x: f64| x.powi(50) / (1.0 + x).powi(52));
@@ -232,6 +206,18 @@ fn one_search_finds_a_far_bump_or_says_that_there_was_none() {
     );
     let nothing = attempt(&|_| 0.0, &plane(), 1e-8).unwrap();
     assert!(nothing.all_zero && nothing.evaluations < (1 << 20) + 20_000);
+}
+
+#[test]
+fn after_one_jump_every_piece_of_a_hundredth_is_found() {
+    let mut random = Random(7);
+    for _ in 0..10 {
+        let (a, b) = (random.between(0.55, 0.95), random.between(0.05, 0.95));
+        let pieces = |[x, y]: [f64; 2]| {
+            f64::from(x + 0.2 * y < 0.5 || (x - a).abs().max((y - b).abs()) < 0.005)
+        };
+        right(&pieces, &square(), 1e-6, 0.4001);
+    }
 }
 
 #[test]

@@ -9,8 +9,7 @@ use super::onset::Way;
 use super::pieces::Pieces;
 use super::refine::Finding;
 use super::round::Round;
-use super::strategy::has_mass;
-use crate::adaptive::sampling::{Anomaly, Sampler, Store};
+use crate::adaptive::sampling::{Sampler, Store};
 use crate::adaptive::tail::{Oscillation, Tail};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real};
@@ -30,6 +29,8 @@ pub(crate) struct Driver<T: Real, S: Store> {
     pub(super) cuts: SmallVec<[T; 2]>,
     /// The width of the finite part of the range.
     pub(super) extent: T,
+    /// The fewest panels that are laid over the finite part of the range.
+    pub(super) teeth: usize,
     pub(super) patience: Patience,
     /// The tails that the last run stopped for.
     pub(super) oscillating: Vec<Way<T>>,
@@ -42,6 +43,7 @@ impl<T: Real, S: Store> Driver<T, S> {
             pieces: Pieces::with_room(ROOM),
             cuts,
             extent,
+            teeth: 1,
             patience: Patience::default(),
             oscillating: Vec::new(),
         }
@@ -92,9 +94,6 @@ impl<T: Real, S: Store> Driver<T, S> {
         let mut may_rework = goal.is_thorough;
         loop {
             let estimate = self.estimate(sampler.width, goal, hidden());
-            if is_lost_in_underflow(&estimate, goal) {
-                sampler.symptoms.retain(|symptom| symptom.kind == Anomaly::Missing);
-            }
             let negligible = negligible(&estimate, sampler.aim.larger(goal.of_mass));
             if self.pieces.tails.iter().any(|tail| tail.oscillation == Oscillation::Suspected) {
                 return self.take_oscillations(sampler, negligible).map(|()| None);
@@ -149,14 +148,6 @@ impl<T: Real, S: Store> Driver<T, S> {
         }
         Ok(())
     }
-}
-
-/// Whether a section is too faint to have all its digits, beside others that have mass. Its formula is
-/// then bound to show symptoms.
-fn is_lost_in_underflow<T: Real, S: Store>(estimate: &Estimate<T, S>, goal: Goal<T>) -> bool {
-    goal.loosest.is_some()
-        && has_mass(goal.tolerance.absolute)
-        && !has_mass(estimate.mass * T::epsilon())
 }
 
 /// The weight below which a feature need not be located further, at the relative tolerance `aim`.

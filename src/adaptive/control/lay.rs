@@ -69,10 +69,33 @@ impl<T: Real, S: Store> Driver<T, S> {
             && Span::linear(ends.low.x, ends.high.x).holds(2.0 * NARROWEST_TAIL)
         {
             self.grade(sampler, ends, grading)?;
+        } else if self.teeth > 1 {
+            self.cover_closely(sampler, ends)?;
         } else {
             self.cover(sampler, ends)?;
         }
         Ok(width)
+    }
+
+    /// Lays equal panels between two cuts, as many as their part of the range has teeth.
+    #[inline(never)]
+    fn cover_closely(
+        &mut self,
+        sampler: &mut Sampler<'_, T, S>,
+        Sides { mut low, high }: Sides<Cut<T, S>>,
+    ) -> Result<()> {
+        let (start, width) = (low.x, high.x - low.x);
+        let (whole, teeth) = (middle(self.limits()), T::from_count(self.teeth));
+        let has_room =
+            width.is_finite() && Span::linear(start, start + width / teeth).holds(NARROWEST_TAIL);
+        let share = (width / (whole.high - whole.low)).smaller(T::one());
+        let parts = if has_room { (share * teeth).ceil().to_usize().unwrap_or(1) } else { 1 };
+        for part in 1..parts {
+            let next =
+                Cut::sampled(sampler, start + width * T::from_count(part) / T::from_count(parts))?;
+            self.cover(sampler, Sides::new(std::mem::replace(&mut low, next.clone()), next))?;
+        }
+        self.cover(sampler, Sides::new(low, high))
     }
 
     /// Lays slices or a tail toward each of the `ends` that has a `grading`.

@@ -6,7 +6,7 @@ use crate::adaptive::locate::{Kind, Trace, is_narrow, relative_width};
 use crate::adaptive::panel::Panel;
 use crate::adaptive::sampling::{Sampler, Store, distance};
 use crate::real::{Order, Real, compare};
-use crate::side::Side;
+use crate::side::{Side, Sides};
 
 /// An integrand with more features than this is sampled closely anyway.
 const MOST_TRACES: usize = 256;
@@ -14,6 +14,8 @@ const MOST_TRACES: usize = 256;
 const PEAK_CONTRAST: f64 = 8.0;
 /// A jump that adds less than this share of the tolerance is not worth following.
 const FAINTEST_JUMP: f64 = 0.01;
+/// From one of the type's numbers to the next, a slope makes a step worth up to this many drifts of a panel. Tuned.
+const STEP_DRIFTS: f64 = 32.0;
 /// A Gaussian on a background is felt over about this many of its widths.
 const FELT_WIDTHS: f64 = 10.0;
 /// A panel that resolves a peak is about this many of its widths across.
@@ -31,6 +33,8 @@ pub(crate) struct Outline<T> {
     pub traces: Vec<Trace<T>>,
     /// Whether all samples were equal.
     pub is_flat: bool,
+    /// Whether it has a jump that is the edge of a piece.
+    pub has_edge: bool,
     /// The sampler's, for as long as there are features that it could blur.
     pub grain: T,
     /// The width of the narrowest peak or pulse, as a share of the range.
@@ -39,7 +43,13 @@ pub(crate) struct Outline<T> {
 
 impl<T: Real> Default for Outline<T> {
     fn default() -> Self {
-        Self { traces: Vec::new(), is_flat: false, grain: T::zero(), narrowest: T::infinity() }
+        Self {
+            traces: Vec::new(),
+            is_flat: false,
+            has_edge: false,
+            grain: T::zero(),
+            narrowest: T::infinity(),
+        }
     }
 }
 
@@ -83,7 +93,13 @@ impl<T: Real, S: Store> Driver<T, S> {
         let ends = Side::BOTH.map(|side| self.end_trace(side, &traces));
         traces.extend(ends.into_iter().flatten());
         let grain = if traces.is_empty() { T::zero() } else { sampler.grain };
-        Outline { traces, is_flat: false, grain, narrowest }
+        Outline {
+            has_edge: has_edge(&traces, self.limits()),
+            traces,
+            is_flat: false,
+            grain,
+            narrowest,
+        }
     }
 
     /// A singular point is one that has a tail. A peak must be narrow, and what lies in a zone is the formula's doing.
@@ -114,7 +130,8 @@ impl<T: Real, S: Store> Driver<T, S> {
         };
         let (Some(from), Some(to)) = (&below.edges.high, &above.edges.low) else { return true };
         let is_noisy = |panel: &Panel<T, S>| panel.is_troubled() && panel.may_be_noise_throughout();
-        distance(&from.value, &to.value) * below.span.width().larger(above.span.width()) > least
+        distance(&from.value, &to.value) * below.span.width().larger(above.span.width())
+            > least + T::of(STEP_DRIFTS) * (below.drift + above.drift)
             && !(is_noisy(below) && is_noisy(above))
     }
 
@@ -177,7 +194,34 @@ impl<T: Real, S: Store> Driver<T, S> {
     }
 }
 
+/// Whether some jump is clear of all peaks and singular points, on whose flanks rounding makes steps.
+fn has_edge<T: Real>(traces: &[Trace<T>], limits: Sides<T>) -> bool {
+    let steep = || traces.iter().filter(|trace| !trace.kind.is_like(Kind::Jump));
+    let mut jumps = traces.iter().filter(|trace| trace.kind == Kind::Jump);
+    jumps.any(|jump| steep().all(|peak| !is_narrow(jump.x, (peak.x - jump.x).abs(), limits)))
+}
+
 /// Whether a peak of this `width` is more than one of a wave's `crests`, which lie so far apart.
 fn stands_out<T: Real>(width: T, crests: T) -> bool {
     width * T::of(ABOVE_CRESTS) < crests
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_jump_is_an_edge_unless_it_lies_on_a_peak() {
+        let has = |peak: f64| {
+            let traces = [(0.5, Kind::Jump), (peak, Kind::Peak)]
+                .map(|(x, kind)| Trace::new(x, 0.0, kind, 0));
+            has_edge(&traces, Sides::new(0.0, 1.0))
+        };
+        assert!(has(0.52) && !has(0.51));
+    }
+
+    #[test]
+    fn a_peak_stands_out_if_it_is_far_narrower_than_the_crests() {
+        assert!(stands_out(1.0, 33.0) && !stands_out(1.0, 31.0));
+    }
 }

@@ -38,11 +38,24 @@ pub(crate) struct Lead<T> {
     pub grain: T,
     /// Whether to look for a bump between rungs that show nothing. A few sections do that for all.
     pub is_scout: bool,
+    /// The fewest panels that may cover the finite part of the range.
+    pub teeth: usize,
 }
 
 impl<T: Real> Lead<T> {
     pub fn none() -> Self {
-        Self { guesses: Guesses::new(), mass: T::zero(), grain: T::zero(), is_scout: true }
+        Self {
+            guesses: Guesses::new(),
+            mass: T::zero(),
+            grain: T::zero(),
+            is_scout: true,
+            teeth: 1,
+        }
+    }
+
+    /// Whether one panel may do for a start.
+    pub fn is_bare(&self) -> bool {
+        self.guesses.is_empty() && self.teeth == 1
     }
 }
 
@@ -88,7 +101,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
         outline: &mut Outline<T>,
     ) -> Result<Estimate<T, S>> {
         let (low, high) = (cuts[0], cuts[cuts.len() - 1]);
-        let is_bare = cuts.len() == 2 && lead.guesses.is_empty() && sampler.source.is_none();
+        let is_bare = cuts.len() == 2 && lead.is_bare() && sampler.source.is_none();
         let mut driver;
         (sampler.grain, sampler.is_scout) = (lead.grain, lead.is_scout);
         if is_bare && Glance::<T, S>::fits(low, high) {
@@ -111,6 +124,7 @@ impl<T: Real, S: Store> Job<'_, T, S> {
         } else {
             driver = Driver::bare(cuts.into(), T::zero());
             driver.pieces.traces = Some(Vec::new());
+            driver.teeth = lead.teeth;
             let bound = sampler.aim * lead.mass;
             driver.start_from(sampler, &lead.guesses, bound * T::of(FEATURES_SHARE))?;
         }

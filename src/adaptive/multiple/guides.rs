@@ -44,23 +44,6 @@ impl<T: Real> Stack<T> {
         });
         traces.collect()
     }
-
-    /// The guided sections in a run of which the level has had no sample. Each is named once.
-    pub fn overlooked(&mut self) -> Vec<T> {
-        if self.entries.iter().all(|entry| !entry.is_guided) {
-            return Vec::new();
-        }
-        let entries = self.in_order();
-        let unseen = runs(&entries).filter(|run| run.iter().all(|entry| !entry.is_used));
-        let places: Vec<T> = unseen
-            .filter_map(|run| run.iter().find(|entry| entry.is_guided))
-            .map(|entry| entry.x)
-            .collect();
-        for &x in &places {
-            self.at_mut(x).into_iter().for_each(|entry| entry.is_guided = false);
-        }
-        places
-    }
 }
 
 #[cfg(test)]
@@ -80,9 +63,5 @@ mod tests {
             stack.guides()[0].x
         };
         assert_eq!([place(0), place(2)], [3.0, 2.0]);
-        assert_eq!(
-            [stack.overlooked(), stack.overlooked(), stack.overlooked()],
-            [vec![0.0], vec![2.0], vec![]]
-        );
     }
 }

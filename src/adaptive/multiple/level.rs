@@ -13,7 +13,6 @@ use super::supply::Supply;
 use super::terms::Terms;
 use crate::adaptive::control::{Job, Lead, Outline, Unseen};
 use crate::adaptive::integrator::inner_point;
-use crate::adaptive::locate::{Guess, Kind};
 use crate::adaptive::sampling::{self, Excluded, Flags, Sampler, Source, Store, watch};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real};
@@ -93,10 +92,10 @@ impl<T: Real> Nest<'_, T> {
         demand: Demand<T>,
         lead: &Lead<T>,
     ) -> Section<T> {
-        let terms = Terms::new(Sides::new(cuts[0], cuts[cuts.len() - 1]), demand.goal);
-        let is_bare = cuts.len() == 2
-            && lead.guesses.is_empty()
-            && !self.variables.has_break_points(outer.len() + 1);
+        let mut terms = Terms::new(Sides::new(cuts[0], cuts[cuts.len() - 1]), demand.goal);
+        terms.is_combed = lead.teeth > 1;
+        let is_bare =
+            cuts.len() == 2 && lead.is_bare() && !self.variables.has_break_points(outer.len() + 1);
         let mut grid = Grid::<T, S>::new();
         if is_bare
             && outer.len() + 2 == self.variables.count()
@@ -111,8 +110,8 @@ impl<T: Real> Nest<'_, T> {
         let begun = supply.begin(lead);
         let supply = RefCell::new(supply);
         let mut section = self.settle(&supply, &begun, cuts, demand, lead);
-        let Supply { stack, evaluations, fault, .. } = supply.into_inner();
-        section.evaluations = evaluations;
+        let Supply { stack, evaluations, fault, terms, .. } = supply.into_inner();
+        (section.evaluations, section.is_combed) = (evaluations, terms.is_combed);
         section.outline.is_flat = stack.entries.iter().all(|entry| entry.section.outline.is_flat);
         if section.fault.is_some()
             && let Some(fault) = fault.or_else(|| stack.culprit(&section))
@@ -127,7 +126,7 @@ impl<T: Real> Nest<'_, T> {
         section
     }
 
-    /// Runs until no section has been revised or overlooked, and tighter sections would be of no use.
+    /// Runs until no section has been revised, and tighter sections would be of no use.
     fn settle<S: Store>(
         &self,
         supply: &RefCell<Supply<'_, T, S>>,
@@ -141,10 +140,15 @@ impl<T: Real> Nest<'_, T> {
             let mut f = |points: &[T], samples: &mut [T]| {
                 begun.clone().and_then(|()| supply.borrow_mut().sample(points, samples))
             };
+            let teeth = supply.borrow().teeth();
+            if teeth != lead.teeth {
+                lead.to_mut().teeth = teeth;
+            }
             let section = self.run::<S>(&mut f, Some(supply), cuts, demand, &lead);
             if section.cause() == Some(&Error::Cancelled) {
                 continue;
             } else if section.fault.is_none() {
+                supply.borrow_mut().notice_jumps(&section);
                 match supply.borrow_mut().pursue() {
                     Ok(Pursuit::Changed) => continue,
                     Ok(Pursuit::Unchanged) => {}
@@ -157,13 +161,6 @@ impl<T: Real> Nest<'_, T> {
                 }
             }
             let Supply { stack, terms, .. } = &mut *supply.borrow_mut();
-            let overlooked = stack.overlooked();
-            if !overlooked.is_empty() {
-                lead.to_mut()
-                    .guesses
-                    .extend(overlooked.into_iter().map(|x| Guess::seed(x, Kind::Peak, 0)));
-                continue;
-            }
             if !may_gain(&section, best.as_ref()) {
                 return section.or_better(best);
             }

@@ -4,7 +4,7 @@
 //! makes a [`section`] of that. If there are later variables and a [`grid`] is not enough, its samples are
 //! sections too. [`supply`] has them computed in [`waves`], on the level's [`terms`], and keeps them in a
 //! [`stack`]. From their traces, [`predict`] tells each new one what to expect, and [`review`] goes back to
-//! those that may have missed something. The level then hands on [`guides`], or gives the [`blame`] for a
+//! those that may have missed something. After a jump, all variables get a [`comb`]. The level then hands on [`guides`], or gives the [`blame`] for a
 //! failure. If the whole shows nothing, [`seek`] searches all variables at once.
 //!
 //! - A *section* is the integral over one variable and all later ones.
@@ -13,6 +13,7 @@
 //! - A *guide* is a section of a section. It hands on the traces in the later variables.
 
 mod blame;
+mod comb;
 mod grid;
 mod guides;
 mod level;
@@ -97,7 +98,7 @@ impl<T: Real> Integrator<T> {
             error: whole.error,
             tolerance: whole.tolerance,
             evaluations: whole.evaluations,
-            all_zero: whole.mass.is_zero() && a != b,
+            all_zero: whole.mass.is_zero() && whole.error.is_finite() && a != b,
         };
         let is_attempt = whole.is_finite();
         match whole.fault {

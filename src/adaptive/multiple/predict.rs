@@ -128,6 +128,15 @@ pub(super) fn lead<T: Real>(x: T, around: Around<'_, T>) -> Lead<T> {
     lead
 }
 
+/// Whether a ridge has run so far out that x − y has lost half its digits across it. It would soon be lost.
+pub(super) fn outruns_the_type<T: Real>(guesses: &[Guess<T>]) -> bool {
+    guesses.iter().any(|Guess { trace, .. }| {
+        trace.kind == Kind::Peak
+            && T::zero() < trace.blur
+            && trace.blur < T::epsilon().sqrt() * trace.x.abs()
+    })
+}
+
 /// Adds the guesses for `x`, the best first. Two sides with like traces may still show different
 /// features, and each then has its own say.
 fn add_guesses<T: Real>(x: T, chains: &Sides<Chain<'_, T>>, guesses: &mut Guesses<T>) {
@@ -218,6 +227,17 @@ mod tests {
         }
         assert_eq!(extrapolate(9.0, points.into_iter().take(1)), (0.3f64.exp(), f64::INFINITY));
         assert_eq!(extrapolate(9.0, [(0.0, 0.5), (1.0, 0.5), (2.0, 0.5)].into_iter()), (0.5, 0.0));
+    }
+
+    #[test]
+    fn a_ridge_outruns_the_type_once_half_the_digits_are_gone() {
+        let outruns = |x: f64| {
+            outruns_the_type(&[Guess {
+                trace: Trace::new(x, 1.0, Kind::Peak, 0),
+                ..Guess::seed(x, Kind::Peak, 0)
+            }])
+        };
+        assert!(outruns(7e7) && !outruns(6e7));
     }
 
     #[test]

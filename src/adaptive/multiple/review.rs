@@ -114,14 +114,27 @@ impl<T: Real, S: Store> Supply<'_, T, S> {
             last.section.outline.narrowest,
             relative_width(last.x, (next.x - last.x).abs(), self.terms.limits),
         );
+        let weight = last.section.weight();
+        let is_worth_it = if self.may_have_slipped(last, next) {
+            gap > narrowest / T::of(STEEPEST)
+        } else {
+            gap > (narrowest / T::of(STEEPEST)).larger(T::of(LEAST_GAP))
+                && weight > self.terms.allowance(&self.stack, self.stack.around(last.x), last.x)
+        };
         narrowest < T::of(ELUSIVE)
-            && gap > (narrowest / T::of(STEEPEST)).larger(T::of(LEAST_GAP))
+            && is_worth_it
             && next.section.is_usable()
             && next.section.outline.narrowest >= T::of(ELUSIVE)
             && lacks(next.traces(), last.traces())
-            && last.section.weight()
-                > self.terms.allowance(&self.stack, self.stack.around(last.x), last.x)
             && !self.cuts.contains(&midpoint(last.x, next.x))
+    }
+
+    /// Whether the `next` section is empty beside the peak of the `last`, which would matter if it went on.
+    fn may_have_slipped(&self, last: &Entry<T>, next: &Entry<T>) -> bool {
+        last.traces().iter().any(|trace| trace.kind == Kind::Peak)
+            && next.section.weight() <= last.section.weight() * T::epsilon()
+            && last.section.weight() * self.terms.scale().larger(last.x.abs())
+                > self.terms.sections_error(&self.stack)
     }
 
     /// Computes the section at `x` again, and tells whether it has found more.
@@ -152,9 +165,8 @@ impl<T: Real, S: Store> Supply<'_, T, S> {
         else {
             return Ok(());
         };
-        let gap = T::epsilon().sqrt() * terms.scale().larger(x.abs());
         if around.neighbours().any(|next| {
-            diverges(&next.section) && (next.x - x).abs() > gap && !terms.is_remote(next.x)
+            diverges(&next.section) && !terms.are_close(x, next.x) && !terms.is_remote(next.x)
         }) {
             self.fault = own.section.fault.as_ref().map(|fault| fault.lifted(x.as_f64()));
             return Err(Error::Divergent { x: x.as_f64() });

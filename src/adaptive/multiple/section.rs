@@ -52,6 +52,8 @@ pub(super) struct Section<T> {
     pub mass: T,
     pub evaluations: usize,
     pub outline: Outline<T>,
+    /// Whether all its variables were sampled closely.
+    pub is_combed: bool,
     pub fault: Option<Box<Fault>>,
 }
 
@@ -65,6 +67,7 @@ impl<T: Real> Section<T> {
             mass: T::zero(),
             evaluations: 0,
             outline: Outline { is_flat: true, ..Outline::default() },
+            is_combed: false,
             fault: None,
         }
     }
@@ -85,7 +88,16 @@ impl<T: Real> Section<T> {
             Some(it) => (SmallVec::from_slice(&it.value), it.error, it.tolerance, it.mass),
             None => (smallvec![nan; width], infinity, nan, nan),
         };
-        Self { value, error, tolerance, mass, evaluations: 0, outline: Outline::default(), fault }
+        Self {
+            value,
+            error,
+            tolerance,
+            mass,
+            evaluations: 0,
+            outline: Outline::default(),
+            is_combed: false,
+            fault,
+        }
     }
 
     /// This, with the value of an `earlier` attempt if it has failed and that was better.
@@ -102,11 +114,12 @@ impl<T: Real> Section<T> {
 
     /// Takes a section whose samples have all underflowed for as good as zero. Their noise can even look divergent.
     pub fn forgive_underflow(&mut self) {
-        let is_noise = matches!(
-            self.cause(),
-            Some(Error::Divergent { .. } | Error::Cancellation { .. } | Error::Overflow { .. })
-        );
-        if is_noise && self.mass > T::zero() && self.mass < T::min_positive_value() {
+        let is_noise = match self.cause() {
+            Some(Error::Divergent { .. }) => true,
+            Some(Error::Cancellation { .. } | Error::Overflow { .. }) => self.mass > T::zero(),
+            _ => false,
+        };
+        if is_noise && self.mass < T::min_positive_value() {
             (self.error, self.fault) = (self.mass, None);
         }
     }

@@ -69,11 +69,11 @@ impl<T: Real> Nest<'_, T> {
         let mut value: Point<T> = smallvec![T::zero(); self.width];
         let mut level = is_empty.then(|| value.clone());
         let (mut finds, mut faint, mut evaluations) = (Vec::new(), Vec::new(), 0);
-        for index in 0..most {
-            let spread = if is_empty { SPREADS[index % SPREADS.len()] } else { Spread::Even };
+        for index in 0.. {
             if index >= most || finds.len() == MOST_FINDS {
                 break;
             }
+            let spread = if is_empty { SPREADS[index % SPREADS.len()] } else { Spread::Even };
             let Some(point) = self.draw(index, spread) else { continue };
             let (outer, last) = point.split_at(point.len() - 1);
             evaluations += 1;

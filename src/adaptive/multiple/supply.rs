@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use smallvec::SmallVec;
 
+use super::comb;
 use super::level::Nest;
 use super::predict;
 use super::section::{Demand, Fault, Section};
@@ -17,7 +18,7 @@ use crate::adaptive::panel::Glance;
 use crate::adaptive::sampling::{Doubt, Flags, Kronrod, Source, Span, Store};
 use crate::error::{Error, Result};
 use crate::real::{Real, compare};
-use crate::side::Sides;
+use crate::side::{Side, Sides};
 
 /// A section that takes this many times the evaluations of a typical one is given up if it weighs nothing.
 const PATIENCE: usize = 16;
@@ -110,6 +111,7 @@ impl<'a, T: Real, S: Store> Supply<'a, T, S> {
         }
         let Sides { low, high } = middle(limits);
         if cuts.len() == 2
+            && !self.terms.is_combed
             && own().all(|(_, guess)| guess.trace.kind == Kind::Guide)
             && Glance::<T, S>::fits(low, high)
         {
@@ -163,13 +165,16 @@ impl<'a, T: Real, S: Store> Supply<'a, T, S> {
             _ if self.stack.has_traces => Knowledge::Traces,
             _ => Knowledge::Plainness,
         };
+        let was_combed = self.terms.is_combed;
         for wave in (0..3).filter(|_| !due.is_empty()) {
             let members = due
                 .iter()
                 .enumerate()
                 .filter(|&(index, _)| wave_of(index, due.len(), knowledge) == wave);
             let members: Batch<T> = members.map(|(_, &x)| x).collect();
-            if !members.is_empty() {
+            if self.terms.is_combed != was_combed {
+                break;
+            } else if !members.is_empty() {
                 self.compute(&members)?;
                 self.review(&members)?;
             }
@@ -189,19 +194,43 @@ impl<'a, T: Real, S: Store> Supply<'a, T, S> {
             if self.needs_more(x, section)? {
                 *section = self.alone(x, &[], budget.max(1).saturating_mul(PATIENCE))?;
             }
+            if !self.terms.is_remote(x) {
+                self.notice_jumps(section);
+            }
         }
         self.stack.insert(points.iter().copied().zip(sections), self.terms.share);
         Ok(())
     }
 
-    /// The section at `x`, from what the stack and any `more` guesses lead one to expect.
+    /// The section at `x`, from what the stack and any `more` guesses lead one to expect. Where a ridge would be
+    /// lost it is a hole, so that the law of the sections before takes over.
     fn attempt(&self, x: T, more: &[Guess<T>], budget: usize, is_scout: bool) -> Section<T> {
         let around = self.stack.around(x);
         let mut lead = if self.stack.has_traces { predict::lead(x, around) } else { Lead::none() };
         lead.guesses.insert_from_slice(0, more);
         lead.is_scout = is_scout;
+        lead.teeth = self.teeth();
         let goal = self.terms.goal(self.terms.allowance(&self.stack, around, x));
-        self.nest.section::<S>(&self.point(x), Demand { goal, budget }, &lead)
+        let outward = if x > T::zero() { Side::High } else { Side::Low };
+        let is_outermost = || {
+            around.own.is_none()
+                && around.beside(outward).all(|entry| entry.section.weight().is_zero())
+        };
+        let section = if self.terms.is_remote(x)
+            && predict::outruns_the_type(&lead.guesses)
+            && is_outermost()
+        {
+            let cause = Error::Cancellation { x: f64::NAN };
+            Section::new::<S>(Err(Fault { cause, rest: Vec::new() }), None, self.nest.width)
+        } else {
+            self.nest.section::<S>(&self.point(x), Demand { goal, budget }, &lead)
+        };
+        Section { is_combed: section.is_combed || self.terms.is_combed, ..section }
+    }
+
+    /// The fewest panels along each variable.
+    pub fn teeth(&self) -> usize {
+        if self.terms.is_combed { comb::teeth(self.nest.variables.count()) } else { 1 }
     }
 
     /// Whether a `section` has run out of its part of the budget, and weighs too much to be left so.

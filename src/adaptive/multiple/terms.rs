@@ -31,11 +31,12 @@ pub(super) struct Terms<T> {
     goal: Goal<T>,
     /// The part of that which is left to the sections.
     pub share: T,
+    pub is_combed: bool,
 }
 
 impl<T: Real> Terms<T> {
     pub fn new(limits: Sides<T>, goal: Goal<T>) -> Self {
-        Self { limits, goal, share: T::of(SECTIONS_SHARE) }
+        Self { limits, goal, share: T::of(SECTIONS_SHARE), is_combed: false }
     }
 
     fn relative(&self) -> T {
@@ -56,13 +57,17 @@ impl<T: Real> Terms<T> {
             T::of(LAST_REACH) * near.larger(x.abs())
         };
         let reach = reach.smaller(T::of(LAST_REACH) * self.distance_to_limit(x));
+        let parts = T::from_count(stack.entries.len().max(FEWEST_PARTS));
+        let allowance = self.sections_error(stack) / (reach * parts);
+        if allowance.is_finite() { allowance } else { T::zero() }
+    }
+
+    /// The error that all sections together may add to their level.
+    pub fn sections_error(&self, stack: &Stack<T>) -> T {
         let absolute = self.goal.tolerance.absolute;
         let absolute =
             self.goal.loosest.map_or(absolute, |share| absolute.smaller(share * stack.mass));
-        let parts = T::from_count(stack.entries.len().max(FEWEST_PARTS));
-        let allowance =
-            self.share * absolute.larger(self.relative() * stack.mass) / (reach * parts);
-        if allowance.is_finite() { allowance } else { T::zero() }
+        self.share * absolute.larger(self.relative() * stack.mass)
     }
 
     /// The goal of a section with this `allowance`.
@@ -78,8 +83,11 @@ impl<T: Real> Terms<T> {
         }
     }
 
-    /// Whether an `entry` is from before the share was tightened, and could be better.
+    /// Whether an `entry` is from before the combing began, or from before the share was tightened and could be better.
     pub fn is_too_loose(&self, Entry { share, section, .. }: &Entry<T>) -> bool {
+        if self.is_combed && !section.is_combed {
+            return true;
+        }
         *share > self.share
             && section.fault.is_none()
             && section.error > section.tolerance * (self.share / *share)
@@ -109,6 +117,11 @@ impl<T: Real> Terms<T> {
         } else {
             ends.fold(T::one(), |scale, end| scale.larger(end.abs()))
         }
+    }
+
+    /// Whether a formula that cancels at one place can have lost its digits at the other.
+    pub fn are_close(&self, a: T, b: T) -> bool {
+        (a - b).abs() * T::of(REMOTE) < self.scale().larger(a.abs())
     }
 
     /// Whether `x` is so close to a limit or to 0, or so far out, that only a tail goes there.

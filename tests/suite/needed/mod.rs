@@ -5,4 +5,5 @@ mod catalogued;
 #[cfg(feature = "equations")]
 mod equations;
 mod integrals;
+mod multiple;
 pub mod runs;
