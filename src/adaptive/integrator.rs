@@ -283,26 +283,69 @@ impl<T: Real> Integrator<T> {
         if a == b || width == 0 {
             return Ok(Estimate::empty(width, *goal));
         }
-        if self.weight.is_some() || !self.break_points.is_empty() {
-            return self.solve_with_hints(f, width, (a, b), goal, best);
+        if let Some(weight) = self.weight {
+            return self.solve_with_weight(f, width, (a, b), weight, goal, best);
+        } else if !self.break_points.is_empty() {
+            return self.solve_with_hints(f, width, (a, b), Treatment::NONE, goal, best);
         }
         let range = (a.smaller(b), a.larger(b));
         Job { goal, hidden: &Unseen::nothing, best }.solve_plain(f, width, range, self.budget(1))
     }
 
-    /// The same with a weight or break points.
+    /// The same with a `weight`. A wave's tail is summed on the assumption that `f` does not oscillate too.
+    /// If that has not worked within half of the budget, their product is integrated as any other.
+    #[inline(never)]
+    fn solve_with_weight<S: Store>(
+        &self,
+        f: &mut Integrand<'_, T>,
+        width: usize,
+        (a, b): (T, T),
+        weight: Weight<T>,
+        goal: &Goal<T>,
+        best: &mut Option<Estimate<T, S>>,
+    ) -> Result<Estimate<T, S>> {
+        let treatment = weight.prepare(a, b)?;
+        let Some(wave) = treatment.wave.filter(|_| a.is_infinite() || b.is_infinite()) else {
+            return self.solve_with_hints(f, width, (a, b), treatment, goal, best);
+        };
+        let (limit, mut spent) = (self.budget(1), 0);
+        let mut first_half = |points: &[T], samples: &mut [T]| {
+            spent += points.len();
+            if spent > limit / 2 {
+                Err(Error::BudgetExhausted { what: "evaluations", limit })
+            } else {
+                f(points, samples)
+            }
+        };
+        let cause =
+            match self.solve_with_hints(&mut first_half, width, (a, b), treatment, goal, best) {
+                Err(cause @ Error::BudgetExhausted { .. }) => cause,
+                outcome => return outcome,
+            };
+        let mut product = |points: &[T], samples: &mut [T]| {
+            f(points, samples)?;
+            samples
+                .iter_mut()
+                .zip(points.iter().cycle())
+                .for_each(|(sample, &x)| *sample *= wave.at(x));
+            Ok(())
+        };
+        self.solve_with_hints(&mut product, width, (a, b), Treatment::NONE, goal, &mut None)
+            .or(Err(cause))
+    }
+
+    /// The same with break points, and the `treatment` of any weight.
     #[inline(never)]
     fn solve_with_hints<S: Store>(
         &self,
         f: &mut Integrand<'_, T>,
         width: usize,
         (a, b): (T, T),
+        Treatment { substitution, wave }: Treatment<T>,
         goal: &Goal<T>,
         best: &mut Option<Estimate<T, S>>,
     ) -> Result<Estimate<T, S>> {
         let (low, high) = (a.smaller(b), a.larger(b));
-        let Treatment { substitution, wave } =
-            self.weight.map_or(Ok(Treatment::NONE), |weight| weight.prepare(a, b))?;
         let mut inner: Vec<T> =
             self.break_points.iter().copied().filter(|&x| low < x && x < high).collect();
         inner.sort_by(|&a, &b| compare(a, b));
