@@ -53,10 +53,13 @@ impl Formula {
             }
             None => Self::real(what, text, variables)?,
         };
-        if !formula.expression.has(|leaf| matches!(leaf, Expression::Variable(_))) {
-            finite(what, formula.at(0.0))?;
-        }
+        formula.fixed_value().map(|value| finite(what, value)).transpose()?;
         Ok(formula)
+    }
+
+    /// Its value, if it has no variable.
+    pub fn fixed_value(&self) -> Option<f64> {
+        (!self.expression.has(|leaf| matches!(leaf, Expression::Variable(_)))).then(|| self.at(0.0))
     }
 
     pub fn is_complex(&self) -> bool {

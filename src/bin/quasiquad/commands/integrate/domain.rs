@@ -5,7 +5,7 @@ use quasiquad::{Failure, Integral, Integrator, Region};
 use crate::args::Integrate;
 use crate::commands::limits;
 use crate::formula::{Formula, Number, SPACE, constants};
-use crate::outcome::Result;
+use crate::outcome::{Problem, Result};
 
 pub type Outcome<V> = std::result::Result<Integral<f64, V>, Failure<Integral<f64, V>>>;
 
@@ -33,6 +33,12 @@ impl Domain {
             (1..).zip([(&request.y, &request.break_y), (&request.z, &request.break_z)])
         {
             let [low, high] = &texts[..] else { break };
+            if let Some(option) = texts.iter().find(|text| text.starts_with("--")) {
+                let name = SPACE[index];
+                return Err(Problem::input(format!(
+                    "--{name} needs two limits, but has {option} for one"
+                )));
+            }
             let limit = |which: &str, text| {
                 Formula::limit(
                     &format!("the {which} limit of {}", SPACE[index]),
@@ -41,7 +47,16 @@ impl Domain {
                 )
             };
             let breaks = constants(&format!("--break-{}", SPACE[index]), breaks)?;
-            inner.push(Inner { limits: [limit("lower", low)?, limit("upper", high)?], breaks });
+            let limits = [limit("lower", low)?, limit("upper", high)?];
+            if let [Some(c), Some(d)] = limits.each_ref().map(Formula::fixed_value)
+                && let Some(outside) = breaks.iter().find(|x| !(c.min(d)..=c.max(d)).contains(x))
+            {
+                let name = SPACE[index];
+                return Err(Problem::input(format!(
+                    "--break-{name} has {outside}, which is outside the range from {c} to {d}"
+                )));
+            }
+            inner.push(Inner { limits, breaks });
         }
         Ok(Self { x: limits(&request.a, &request.b)?, inner })
     }
