@@ -252,6 +252,8 @@ fn inner_limits_are_formulas_in_the_outer_variables() {
         ("x 0 1 --weight alg:-2,0", "above −1"),
         ("x 0 1 --max-evaluations 0.5", "whole number"),
         ("i*x 0 1 --log", "must be real"),
+        ("x 0 1 --y 0 --csv", "--y needs two limits"),
+        ("x 0 1 --y 0 1 --break-y 3", "outside the range from 0 to 1"),
     ] {
         let refused = run(&format!("integrate {line}"));
         assert!(
@@ -276,6 +278,8 @@ fn special_functions_and_weights_give_known_integrals() {
         ("1 0 3 --weight cauchy:1", LN_2),
         ("1/x 0 inf --weight sin:1e6", FRAC_PI_2),
         ("exp(-x) 0 inf --weight cos:2", 0.2),
+        ("besselj(0,x) 0 inf --weight cos:0.5", 0.75f64.sqrt().recip()),
+        ("sin(x)/x 0 inf --weight cos:0.5", FRAC_PI_2),
         ("1 -1 1 --weight alg:-1/2,-1/2", PI),
         ("x 0 1 --weight alg-loga:0,0", -0.25),
         ("x 0 1 --weight alg-logb:0,0", -0.75),
@@ -296,6 +300,22 @@ fn the_airy_kernel_gives_the_tracy_widom_distribution() {
     assert_near(
         &run(&format!("det --kernel {kernel} --from -2 --to inf --json")).json(0)["value"],
         0.413_224_142_505_123,
+        6e-9,
+    );
+}
+
+/// At the hard edge with no excess, the gap probability is exp(−s/4). On the diagonal this formula is at times infinite.
+#[test]
+fn the_bessel_kernel_gives_the_hard_edge_distribution() {
+    let half =
+        |a: &str, b: &str| format!("besselj(0,sqrt({a}))*sqrt({b})*besseljprime(0,sqrt({b}))");
+    let kernel = format!(
+        "({}-sqrt(x)*besseljprime(0,sqrt(x))*besselj(0,sqrt(t)))/(2*(x-t))",
+        half("x", "t")
+    );
+    assert_near(
+        &run(&format!("det --kernel {kernel} --from 0 --to 4 --json")).json(0)["value"],
+        (-1f64).exp(),
         6e-9,
     );
 }

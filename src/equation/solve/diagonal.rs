@@ -2,7 +2,7 @@
 
 use crate::adaptive::inner_point;
 use crate::equation::problem::Problem;
-use crate::real::{Order, Real, Scalar, ulp};
+use crate::real::{GOLDEN_SHARE, Order, Real, Scalar, ulp};
 use crate::side::{Side, Sides};
 
 /// A formula that cancels gives unlike values at these many spacings of numbers from the diagonal.
@@ -121,8 +121,9 @@ fn cancels<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>, x: T) -> bool {
 /// Tries inserts from ever further, up to the `room`. The noise falls on the way, until the function's own
 /// bends take over.
 fn insert<T: Real, V: Scalar<T>>(at: &dyn Fn(T) -> V, least: T, room: T) -> Insert<T, V> {
-    // Powers of two add to x without rounding.
-    let first = (room * T::epsilon().sqrt()).larger(least).log2().ceil().exp2();
+    // Multiples of the least add to x without rounding. Powers of two would also hide the formula's noise.
+    let first = (room * T::epsilon().sqrt() * T::of(1.0 + GOLDEN_SHARE) / least).ceil() * least;
+    let first = if first.is_finite() { first.larger(least) } else { room * T::epsilon().sqrt() };
     let distances = std::iter::successors(Some(first), |&distance| Some(distance + distance));
     let samples: Vec<(T, V)> = distances
         .take_while(|&distance| distance < room)
@@ -162,7 +163,8 @@ mod tests {
 
     #[test]
     fn a_limit_is_found_through_one_or_two_orders_of_cancellation() {
-        let kernels: [(fn(f64, f64) -> f64, f64); 4] = [
+        type Formula = fn(f64, f64) -> f64;
+        let kernels: [(Formula, f64); 4] = [
             (|x, t| (x.exp() - t.exp()) / (x - t) / x.exp(), 1e-12),
             (|x, t| 2.0 * (1.0 - (x - t).cos()) / (x - t).powi(2), 1e-9),
             (|x, t| (1.0 - (-(x - t).abs()).exp()) / (x - t).abs(), 1e-12),

@@ -90,6 +90,15 @@ fn trace<T: Real, V: Scalar<T>>(
         value if value.size().is_nan() => {
             Mended::new(problem, &|t| problem.kernel.at(x, t), x).at(x)
         }
+        // The numerator's rounding can leave something to divide by zero. A true pole has no limit.
+        value if value.size().is_infinite() => {
+            let (limit, error) = Mended::new(problem, &|t| problem.kernel.at(x, t), x).at(x);
+            if error < T::epsilon().sqrt() * limit.size() {
+                (limit, error)
+            } else {
+                (value, T::zero())
+            }
+        }
         value => (value, T::zero()),
     };
     integral(operator, None, operator.effort(), is_unsound, &mut on_diagonal).map_err(|cause| {
