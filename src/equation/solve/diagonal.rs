@@ -53,7 +53,15 @@ impl<'f, T: Real, V: Scalar<T>> Mended<'f, T, V> {
     pub fn new(problem: &Problem<'_, T, V>, f: &'f dyn Fn(T) -> V, x: T) -> Self {
         let least = T::of(NEAR_SPACINGS[0]) * ulp(x);
         let inserts = Sides::from_fn(|side| {
-            insert(&|distance| f(x + side.outward::<T>() * distance), least, room(problem, x, side))
+            let own = room(problem, x, side);
+            let found = insert(&|distance| f(x + side.outward::<T>() * distance), least, own);
+            // With so little room, 1 − cos(x − t) is zero throughout.
+            let is_cramped = own < T::epsilon().sqrt().sqrt() * room(problem, x, side.opposite());
+            if is_cramped && found.error.is_zero() {
+                Insert { error: T::infinity(), ..found }
+            } else {
+                found
+            }
         });
         Self { f, x, inserts }
     }
