@@ -97,7 +97,10 @@ fn a_kink_is_not_followed_to_rounding() {
 /// Fails if `closes_in_on_zero` gives `false`.
 #[test]
 fn a_singularity_at_an_inner_zero() {
-    right(at(1e-10), |x| x.abs().powf(-0.97), (-0.3, 1.0), (1.0 + 0.3f64.powf(0.03)) / 0.03);
+    assert!(
+        right(at(1e-10), |x| x.abs().powf(-0.97), (-0.3, 1.0), (1.0 + 0.3f64.powf(0.03)) / 0.03)
+            < 1500
+    );
 }
 
 /// Fails if `is_firm` gives `true`.
@@ -365,5 +368,7 @@ fn a_cusp_that_first_looks_far_heavier_than_it_is() {
 fn a_singular_point_that_a_sum_places_coarsely() {
     let at_point = 2f64.powi(-14);
     let exact = 2.0 * (at_point.sqrt() + (1.0 - at_point).sqrt());
-    right(at(1e-10), |x| (x + 0.75 - (0.75 + at_point)).abs().powf(-0.5), UNIT, exact);
+    assert!(
+        right(at(1e-10), |x| (x + 0.75 - (0.75 + at_point)).abs().powf(-0.5), UNIT, exact) < 1000
+    );
 }
