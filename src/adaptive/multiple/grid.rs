@@ -9,9 +9,12 @@ use crate::adaptive::control::{Estimate, Goal, Outline};
 use crate::adaptive::panel::{Glance, Look, Plain};
 use crate::adaptive::sampling::{Doubt, Kronrod, MIDDLE, NODES, Span, Store, size};
 use crate::error::{Error, Result};
-use crate::real::{Order, Real};
+use crate::real::{Order, Real, epsilons};
 use crate::side::Sides;
 use crate::sum::vectorized;
+
+/// The means of a constant over different ranges agree to this many roundings.
+const MEAN_ROUNDINGS: f64 = 16.0;
 
 /// The sections that have been plain, each with its place.
 pub(super) type Plains<T, S> = SmallVec<[(T, Estimate<T, S>, Look); NODES + 2]>;
@@ -20,11 +23,13 @@ pub(super) type Plains<T, S> = SmallVec<[(T, Estimate<T, S>, Look); NODES + 2]>;
 pub(super) struct Grid<T: Real, S: Store> {
     pub plains: Plains<T, S>,
     pub evaluations: usize,
+    /// The least and the greatest mean of a section.
+    means: Sides<T>,
 }
 
 impl<T: Real, S: Store> Grid<T, S> {
     pub fn new() -> Self {
-        Self { plains: Plains::new(), evaluations: 0 }
+        Self { plains: Plains::new(), evaluations: 0, means: Sides::new(T::infinity(), T::zero()) }
     }
 
     /// The section at `outer` between these `limits`, if all is plain. Each of its own sections has the goal `inner`.
@@ -75,7 +80,7 @@ impl<T: Real, S: Store> Grid<T, S> {
             Plain { error: plain.error + doubt.error, mass: plain.mass + doubt.mass, ..plain };
         let estimate = Some(Estimate::of_plain(plain, demand.goal)).filter(Estimate::is_met)?;
         let outline = Outline {
-            is_flat: self.plains.iter().all(|plain| plain.2 == Look::Flat),
+            is_flat: self.plains.iter().all(|plain| plain.2 == Look::Flat) && are_level(self.means),
             ..Outline::default()
         };
         Some(Section {
@@ -109,6 +114,8 @@ impl<T: Real, S: Store> Grid<T, S> {
         if !estimate.is_met() {
             return Err(Error::Cancelled);
         }
+        let mean = estimate.mass / (b - a);
+        self.means = Sides::new(self.means.low.smaller(mean), self.means.high.larger(mean));
         self.plains.push((outer[outer.len() - 1], estimate, look));
         self.plains.last().map(|plain| &plain.1).ok_or(Error::Cancelled)
     }
@@ -127,5 +134,22 @@ impl<T: Real, S: Store> Grid<T, S> {
                 },
             )
         })
+    }
+}
+
+/// Whether flat sections with these `means` may be those of one constant.
+fn are_level<T: Real>(means: Sides<T>) -> bool {
+    means.high - means.low <= epsilons::<T>(MEAN_ROUNDINGS) * means.high
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn means_are_level_within_rounding() {
+        assert!(
+            are_level(Sides::new(1.0, 1.0 + 3e-15)) && !are_level(Sides::new(1.0, 1.0 + 4e-15))
+        );
     }
 }
