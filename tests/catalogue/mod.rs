@@ -5,13 +5,16 @@
 
 pub mod awkward;
 pub mod awkward_families;
+pub mod equation_families;
 pub mod equations;
 pub mod families;
 pub mod field;
+pub mod field_equations;
 pub mod grids;
 pub mod hidden;
 pub mod integrals;
 pub mod multiple;
 pub mod multiple_families;
 pub mod operators;
+pub mod posed;
 pub mod tables;

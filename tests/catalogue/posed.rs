@@ -1,0 +1,148 @@
+//! An equation of any kind with its answer, as the field set and the seeded families pose it.
+
+use std::sync::Arc;
+
+pub type Function = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
+pub type Kernel = Arc<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Fredholm,
+    Volterra,
+    Nonlinear,
+    NonlinearVolterra,
+    /// With the number of eigenvalues.
+    Spectrum(usize),
+    Determinant,
+}
+
+/// A kind with a kernel that captures nothing.
+pub enum Form {
+    Fredholm(fn(f64, f64) -> f64),
+    Volterra(fn(f64, f64) -> f64),
+    Nonlinear(fn(f64, f64, f64) -> f64),
+    NonlinearVolterra(fn(f64, f64, f64) -> f64),
+    Spectrum(fn(f64, f64) -> f64, usize),
+    Determinant(fn(f64, f64) -> f64),
+}
+
+#[derive(Clone)]
+pub enum Answer {
+    Exact(fn(f64) -> f64),
+    Closure(Function),
+    Points(&'static [(f64, f64)]),
+    /// Some of them, each with its rank.
+    Eigenvalues(&'static [(usize, f64)]),
+    /// The same for the moduli of eigenvalues on the imaginary axis.
+    Imaginary(&'static [(usize, f64)]),
+    /// The first eigenvalue, and the ratio of each to the one before.
+    Geometric(f64, f64),
+    Value(f64),
+    /// There is no bounded solution, or there are many.
+    Refusal,
+}
+
+#[derive(Clone)]
+pub struct Posed {
+    pub id: &'static str,
+    pub kind: Kind,
+    /// A linear one ignores u.
+    pub kernel: Kernel,
+    pub range: (f64, f64),
+    pub answer: Answer,
+    pub rhs: Function,
+    pub lambda: f64,
+    /// The α of a factor |x − t|^−α.
+    pub power: Option<f64>,
+    pub guess: Option<f64>,
+    /// Points that a check must not pass over.
+    pub at: Vec<f64>,
+}
+
+pub fn posed(
+    id: &'static str,
+    kind: Kind,
+    kernel: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+    range: (f64, f64),
+    answer: Answer,
+) -> Posed {
+    let (kernel, rhs) = (Arc::new(move |x, t, _| kernel(x, t)), Arc::new(|_| 0.0));
+    Posed {
+        id,
+        kind,
+        kernel,
+        range,
+        answer,
+        rhs,
+        lambda: 1.0,
+        power: None,
+        guess: None,
+        at: Vec::new(),
+    }
+}
+
+pub fn case(id: &'static str, form: Form, range: (f64, f64), answer: Answer) -> Posed {
+    let linear = |kind, kernel: fn(f64, f64) -> f64| posed(id, kind, kernel, range, answer.clone());
+    let whole = |kind, kernel: fn(f64, f64, f64) -> f64| Posed {
+        kernel: Arc::new(kernel),
+        ..linear(kind, |_, _| 0.0)
+    };
+    match form {
+        Form::Fredholm(kernel) => linear(Kind::Fredholm, kernel),
+        Form::Volterra(kernel) => linear(Kind::Volterra, kernel),
+        Form::Nonlinear(kernel) => whole(Kind::Nonlinear, kernel),
+        Form::NonlinearVolterra(kernel) => whole(Kind::NonlinearVolterra, kernel),
+        Form::Spectrum(kernel, count) => linear(Kind::Spectrum(count), kernel),
+        Form::Determinant(kernel) => linear(Kind::Determinant, kernel),
+    }
+}
+
+impl Posed {
+    pub fn rhs(self, rhs: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self { rhs: Arc::new(rhs), ..self }
+    }
+
+    pub fn lambda(self, lambda: f64) -> Self {
+        Self { lambda, ..self }
+    }
+
+    pub fn power(self, alpha: f64) -> Self {
+        Self { power: Some(alpha), ..self }
+    }
+
+    pub fn guess(self, constant: f64) -> Self {
+        Self { guess: Some(constant), ..self }
+    }
+
+    pub fn at(self, points: &[f64]) -> Self {
+        Self { at: points.to_vec(), ..self }
+    }
+}
+
+pub fn exp(x: f64) -> f64 {
+    x.exp()
+}
+
+pub fn log(x: f64) -> f64 {
+    x.ln()
+}
+
+pub fn sqrt(x: f64) -> f64 {
+    x.sqrt()
+}
+
+pub fn pow(x: f64, power: f64) -> f64 {
+    x.powf(power)
+}
+
+pub fn square(x: f64) -> f64 {
+    x * x
+}
+
+pub fn sign(x: f64) -> f64 {
+    if x == 0.0 { 0.0 } else { x.signum() }
+}
+
+pub fn sinc(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { x.sin() / x }
+}
