@@ -29,8 +29,13 @@ pub(crate) struct Stretch<T, V> {
     pub origin: Option<T>,
     /// The integral.
     pub value: V,
+    pub error: T,
     /// Whether a plain rule would miss `value`, through a singularity or the rounding of its nodes.
     pub is_delicate: bool,
+    /// Whether it has a feature that was too faint to be followed up.
+    pub is_rough: bool,
+    /// Whether the formula has broken down on it, so that `value` is extrapolated.
+    pub is_unsound: bool,
     /// The sample point at which the function is largest.
     pub peak: T,
 }
@@ -51,7 +56,10 @@ impl<T: Real, V: Scalar<T>> Stretch<T, V> {
             high: span.high,
             origin: span.origin(),
             value: scalar(&panel.value),
+            error: panel.error,
             is_delicate: !panel.is_troubled() && panel.drifts_visibly(),
+            is_rough: panel.is_troubled(),
+            is_unsound: false,
             peak: if effort.pinpoints {
                 span.nodes(Kronrod::get())[largest()]
             } else {
@@ -67,7 +75,10 @@ impl<T: Real, V: Scalar<T>> Stretch<T, V> {
             high: reached.larger(tail.limit),
             origin: Some(tail.limit),
             value: scalar(&tail.value),
+            error: tail.error,
             is_delicate: size(&tail.value) > T::zero(),
+            is_rough: false,
+            is_unsound: false,
             peak: reached,
         }
     }
@@ -78,7 +89,10 @@ impl<T: Real, V: Scalar<T>> Stretch<T, V> {
             high: zone.ends().high,
             origin: Some(zone.limit),
             value: scalar(&zone.value),
+            error: zone.error,
             is_delicate: size(&zone.value) > T::zero(),
+            is_rough: false,
+            is_unsound: true,
             peak: zone.start,
         }
     }
@@ -146,6 +160,25 @@ fn survey_from<T: Real, V: Scalar<T>>(
     } else {
         survey_in::<T, V, One>(f, source, cuts, effort)
     }
+}
+
+/// The same error in every sample.
+struct Noise<T>(T);
+
+impl<T: Real> Source<T> for Noise<T> {
+    fn doubt(&self, _: T) -> Doubt<T> {
+        Doubt { error: self.0, mass: T::zero() }
+    }
+}
+
+/// As [`survey`], for a function with this much `noise`. Roughness within that is not followed up.
+pub(crate) fn survey_noisy<T: Real, V: Scalar<T>>(
+    f: &mut dyn FnMut(&[T], &mut [V]),
+    noise: T,
+    cuts: &[T],
+    effort: Effort<T>,
+) -> Result<Survey<T, V>> {
+    survey_from(f, Some(&Noise(noise)), cuts, effort)
 }
 
 /// The errors of the samples so far, by their places.
@@ -217,7 +250,7 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     let width = 1 + usize::from(V::COMPLEX);
     let mut sampler =
         Sampler::<T, S>::new(&mut integrand, width, None, T::epsilon(), effort.budget);
-    sampler.source = source;
+    (sampler.source, sampler.is_survey) = (source, true);
     sampler.features = effort.pinpoints.then(Vec::new);
     let tolerance = Tolerance { relative: T::zero(), absolute: effort.negligible };
     let goal = Goal {

@@ -115,6 +115,12 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
         self.evaluations
     }
 
+    /// Whether u is zero throughout. A nonlinear equation with no right-hand side often has this trivial
+    /// solution, which the default guess finds at once. Others take a [`guess`](crate::Nonlinear::guess).
+    pub fn is_trivial(&self) -> bool {
+        self.largest().is_zero()
+    }
+
     pub(super) fn largest(&self) -> T {
         self.u.largest()
     }

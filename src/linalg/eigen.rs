@@ -36,12 +36,14 @@ pub(crate) struct Eigenpair<T> {
 }
 
 /// The `count` leading eigenpairs, with residuals within `accuracy` of the largest eigenvalue.
-/// `starts` are guesses at the eigenvectors. The matrix has at least `count` rows.
+/// `starts` are guesses at the eigenvectors. The matrix has at least `count` rows. An error
+/// from `go_on` ends the work.
 pub(crate) fn leading<T: Real, V: Scalar<T>>(
     matrix: &dyn Operator<T, V>,
     count: usize,
     accuracy: T,
     starts: Vec<Vec<V>>,
+    go_on: &dyn Fn() -> Result<()>,
 ) -> Result<Vec<Eigenpair<T>>> {
     let size = matrix.size();
     let width = ((count + 1).max(starts.len()) + 1).min(size);
@@ -54,6 +56,7 @@ pub(crate) fn leading<T: Real, V: Scalar<T>>(
     let mut next_test = 3 * width;
     let mut block = starts;
     loop {
+        go_on()?;
         let start = basis.len();
         while basis.len() < (start + width).min(largest) {
             let mut vector = block.pop().unwrap_or_else(&mut random);

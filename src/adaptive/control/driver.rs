@@ -91,7 +91,7 @@ impl<T: Real, S: Store> Driver<T, S> {
         goal: Goal<T>,
         hidden: &dyn Fn() -> Unseen<T>,
     ) -> Result<Option<Estimate<T, S>>> {
-        let mut may_rework = goal.is_thorough;
+        let mut may_rework = goal.is_thorough || sampler.is_survey;
         loop {
             let estimate = self.estimate(sampler.width, goal, hidden());
             let negligible = negligible(&estimate, sampler.aim.larger(goal.of_mass));

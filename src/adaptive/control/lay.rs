@@ -148,7 +148,7 @@ impl<T: Real, S: Store> Driver<T, S> {
         }
         let limits = self.limits();
         let mut edge = |cut: Cut<T, S>, width: T| match cut.witness {
-            None if cut.x == limits.low || cut.x == limits.high => {
+            None if !sampler.is_survey && (cut.x == limits.low || cut.x == limits.high) => {
                 Witness::probe(sampler, cut.x, width)
             }
             None => Witness::probe_deeply(sampler, cut.x, width),

@@ -47,6 +47,8 @@ pub(crate) struct Sampler<'a, T: Real, S> {
     pub is_nested: bool,
     /// Whether a tail that shows nothing still takes a slice, in case a bump lies between its rungs.
     pub is_scout: bool,
+    /// Whether it surveys a kernel. A limit is then looked at as closely as a break point, since it may be the diagonal.
+    pub is_survey: bool,
     /// How finely the formula places its singular points, if that is known to be coarser than the type.
     pub grain: T,
     /// Given if the samples are inner integrals.
@@ -76,6 +78,7 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
             is_folded: false,
             is_nested: false,
             is_scout: true,
+            is_survey: false,
             grain: T::zero(),
             source: None,
             store: PhantomData,

@@ -108,7 +108,7 @@ impl<T: Real> Correction<T> {
     ) -> Result<Self> {
         let nodes = solution.scheme.rule.node_slice();
         let weigh_rows = |shift: &[T]| -> Result<Vec<Evidence<T>>> {
-            for_each_row(nodes.len(), &|i| {
+            for_each_row(nodes.len(), nodes.len(), &|i| {
                 Ok(weigh_row(&check, solution, &solution.row(nodes[i])?, shift))
             })
         };

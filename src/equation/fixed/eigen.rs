@@ -50,7 +50,7 @@ fn pairs<T: Real, V: Scalar<T>>(
     let rule = &scheme.rule;
     require_at_least("eigenvalues", 1, count)?;
     require_at_least("nodes for that many eigenvalues", count, rule.nodes().len())?;
-    let mut pairs = leading(&scheme.matrix(problem)?, count, T::epsilon(), Vec::new())?;
+    let mut pairs = leading(&scheme.matrix(problem)?, count, T::epsilon(), Vec::new(), &|| Ok(()))?;
     let is_positive = rule.weights().iter().all(|&w| w >= T::zero());
     let symmetry =
         if is_positive { modes::symmetry(problem, rule.node_slice()) } else { Symmetry::General };
@@ -119,8 +119,9 @@ pub(crate) fn eigenvalue_brackets<T: Real>(
         };
         Ok(right[..count].iter().map(weigh).collect())
     };
-    let rows =
-        check.map(|check| for_each_row(nodes.len(), &|i| weigh_row(&check, i))).transpose()?;
+    let rows = check
+        .map(|check| for_each_row(nodes.len(), nodes.len(), &|i| weigh_row(&check, i)))
+        .transpose()?;
     let evidence = |k: usize, rows: &Vec<Vec<Evidence<T>>>| {
         let distance = |pair: &Eigenpair<T>| (pair.value - right[k].value).norm();
         let psi = &left

@@ -144,7 +144,7 @@ impl<'a, T: Real, V: Scalar<T>> NystromSolution<'a, T, V> {
 
     #[inline(never)]
     fn eval_slice(&self, points: &[T]) -> Result<Array1<V>> {
-        for_each_row(points.len(), &|i| self.try_eval(points[i])).map(Array1::from)
+        for_each_row(points.len(), points.len(), &|i| self.try_eval(points[i])).map(Array1::from)
     }
 
     /// λ·wⱼ·k(x, tⱼ).

@@ -3,26 +3,34 @@
 //! The panels follow the solution, not the kernel. So [`plan`] has the integrator survey each row,
 //! [`pieces`] lays Gauss rules on what it found, and [`rows`] takes the kernel there and lets a
 //! [`sink`] gather the weights on the mesh's nodes. That one [`Operator`] serves every kind of equation.
+//! [`noise`] keeps a survey from chasing a formula's rounding, [`lines`] surveys the kernel in other
+//! directions, and [`meter`] counts all that.
 //!
 //! - The *target* of a row is its x.
 //! - A *stretch* is an interval on which the survey found the row smooth, and a *piece* is a part
 //!   of one that lies on one panel.
 //! - A stretch is *delicate* if Gauss rules miss some of its integral. A *point mass* makes that up.
 
+mod lines;
+mod meter;
+mod noise;
 mod pieces;
 mod plan;
 mod rows;
 mod sink;
 mod threads;
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::problem::Problem;
-use super::space::{Element, Mesh};
+use super::space::{Element, Mesh, Terrain};
 use crate::adaptive::Effort;
 use crate::error::Result;
 use crate::linalg::Matrix;
 use crate::real::{Order, Real, Scalar, epsilons};
+pub(super) use lines::Line;
+use meter::Meter;
+pub(super) use noise::survey_through_noise;
 use pieces::Layer;
 pub(super) use plan::{Plan, restate};
 pub(super) use threads::for_each_row;
@@ -55,7 +63,8 @@ pub(super) struct Operator<'p, 'a, T, V> {
     /// The size of λKu for a typical u, or zero if unknown. Rows far smaller are surveyed less closely.
     pub unit: T,
     continuation: Continuation,
-    evaluations: AtomicUsize,
+    meter: Meter<T>,
+    pub terrain: Terrain<T>,
     /// Whether a survey has met a singularity on the diagonal.
     is_singular: AtomicBool,
     /// Whether a row has had no integral beyond the mesh, so that its part there was left out.
@@ -69,6 +78,8 @@ pub(super) struct Balanced<T, V> {
     pub roots: Vec<T>,
     /// The largest error of a row.
     pub row_error: T,
+    /// The same in the mean square, which a few narrow panels do not raise.
+    pub mean_error: T,
 }
 
 impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
@@ -79,24 +90,33 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
             tolerance: survey_tolerance(T::zero()),
             unit: if problem.kernel.is_linear { T::one() } else { T::zero() },
             continuation: Continuation::LastValue,
-            evaluations: AtomicUsize::new(0),
+            meter: Meter::new(),
+            terrain: Terrain::plain(),
             is_singular: AtomicBool::new(false),
             is_truncated: AtomicBool::new(false),
         }
     }
 
-    /// The operator on functions that vanish beyond the mesh, and a first mesh for it.
-    pub fn on_square_integrable(problem: &'p Problem<'a, T, V>) -> (Self, Mesh<T>) {
-        let mut mesh = Mesh::new(problem.range, problem.break_points.iter().copied());
-        mesh.goes_below_rounding = problem.factor.is_some();
-        (Self { continuation: Continuation::Zero, unit: T::zero(), ..Self::new(problem) }, mesh)
+    /// The operator on functions that vanish beyond the mesh.
+    pub fn on_square_integrable(problem: &'p Problem<'a, T, V>) -> Self {
+        Self { continuation: Continuation::Zero, unit: T::zero(), ..Self::new(problem) }
+    }
+
+    /// The coarsest mesh that follows the terrain, with edges at the break points and at `more`.
+    pub fn coarsest_mesh(&self, more: &[T]) -> Mesh<T> {
+        let mut mesh = self
+            .terrain
+            .mesh(self.problem.range, self.problem.break_points.iter().chain(more).copied());
+        mesh.goes_below_rounding = self.problem.factor.is_some();
+        mesh
     }
 
     pub fn balanced_matrix(&self, mesh: &Mesh<T>) -> Result<Balanced<T, V>> {
         let roots: Vec<T> =
             (0..mesh.unknowns()).map(|i| mesh.weight(self.element(), i).sqrt()).collect();
-        let plans =
-            for_each_row(roots.len(), &|i| self.plan(mesh.node(self.element(), i), mesh, None))?;
+        let plans = for_each_row(roots.len(), roots.len(), &|i| {
+            self.plan(mesh.node(self.element(), i), mesh, None)
+        })?;
         let matrix = Matrix::from_rows(roots.len(), &|i, row| {
             self.row(&plans[i], mesh, row)?;
             row.iter_mut()
@@ -105,7 +125,10 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
             Ok(())
         })?;
         let row_error = plans.iter().fold(T::zero(), |max, plan| max.larger(plan.error));
-        Ok(Balanced { matrix, roots, row_error })
+        let weighted: Vec<T> =
+            plans.iter().zip(&roots).map(|(plan, &root)| plan.error * root).collect();
+        let mean_error = row_error.smaller(crate::sum::length(&weighted) / mesh.extent.sqrt());
+        Ok(Balanced { matrix, roots, row_error, mean_error })
     }
 
     /// Sets the surveys' tolerance for a solution whose rows must be right to `share` of their size.
@@ -115,14 +138,6 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
 
     pub fn element(&self) -> &Element<T> {
         &self.layer.element
-    }
-
-    pub fn evaluations(&self) -> usize {
-        self.evaluations.load(Ordering::Relaxed)
-    }
-
-    pub fn count(&self, evaluations: usize) {
-        self.evaluations.fetch_add(evaluations, Ordering::Relaxed);
     }
 
     /// Whether the kernel has shown a singularity on the diagonal that was not declared.
@@ -139,7 +154,7 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Operator<'p, 'a, T, V> {
             negligible: self.tolerance * T::of(NEGLIGIBLE_ROW) * self.unit
                 / self.problem.lambda.modulus().larger(T::min_positive_value().sqrt()),
             tolerance: self.tolerance,
-            budget: ROW_BUDGET,
+            budget: self.ration(ROW_BUDGET),
             search: ROW_SEARCH,
             pinpoints: false,
         }

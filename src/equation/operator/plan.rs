@@ -2,12 +2,15 @@
 
 use std::sync::atomic::Ordering;
 
-use super::{Continuation, Operator};
-use crate::adaptive::{Effort, Stretch, Survey, survey};
+use super::{Continuation, Line, Operator, survey_through_noise};
+use crate::adaptive::{Effort, Stretch, Survey};
 use crate::equation::space::{Mesh, Point, Polynomials};
 use crate::error::{Error, Result};
 use crate::real::{Real, Scalar, compare};
 use crate::side::{Side, Sides};
+
+/// The last sound row is looked for in steps to this share of the distance.
+const STEP_BACK: f64 = 0.75;
 
 /// What the survey of one row found.
 pub(crate) struct Plan<T, V> {
@@ -23,6 +26,8 @@ pub(crate) struct Plan<T, V> {
     pub mass: T,
     /// Whether the kernel has a finite integral beyond the mesh.
     pub is_integrable: bool,
+    /// Whether the row counts as zero, since the kernel has faded before its formula broke down.
+    pub has_faded: bool,
 }
 
 impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
@@ -35,7 +40,12 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     ) -> Result<Plan<T, V>> {
         let u = if self.problem.kernel.is_linear { None } else { u };
         let row = Row { operator: self, x: target.x, mesh, u };
-        let found = row.survey_on_mesh()?;
+        let (found, has_faded) = match row.survey_on_mesh() {
+            Err(Error::NonFiniteKernel { .. }) if self.has_faded(target.x)? => {
+                (Survey::empty(), true)
+            }
+            found => (found?, false),
+        };
         let mut plan = Plan {
             target,
             stretches: found.stretches,
@@ -44,7 +54,11 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             error: found.error,
             mass: found.mass * self.problem.lambda.modulus(),
             is_integrable: true,
+            has_faded,
         };
+        if has_faded {
+            return Ok(plan);
+        }
         if self.continuation == Continuation::LastValue {
             mesh.open_sides().try_for_each(|side| row.survey_beyond(side, &mut plan))?;
         }
@@ -53,6 +67,29 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         }
         plan.error *= self.problem.lambda.modulus();
         Ok(plan)
+    }
+
+    /// Whether the row of `x` lies out toward infinity, beyond rows that are sound and have nothing left.
+    #[cold]
+    pub fn has_faded(&self, x: T) -> Result<bool> {
+        let mesh = self.coarsest_mesh(&[]);
+        let Some(side) =
+            mesh.open_sides().find(|&side| (x - mesh.end(side).x) * side.outward() > T::zero())
+        else {
+            return Ok(false);
+        };
+        let (anchor, (a, b)) = (mesh.outer_anchor(side), self.problem.range);
+        let mut distance = x - anchor;
+        while distance.abs() > self.terrain.unit {
+            distance *= T::of(STEP_BACK);
+            let found = self.survey_line(Line::Row(anchor + distance), &[a, anchor, b], 0)?;
+            if let Some(found) =
+                found.filter(|found| found.fault.is_none() && found.mass > T::zero())
+            {
+                return Ok(found.mass <= T::epsilon() * self.terrain.row_mass);
+            }
+        }
+        Ok(false)
     }
 
     /// A nonlinear row has no point masses. What they would make up of the survey's `total` becomes
@@ -100,9 +137,23 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
         cuts: &[T],
         effort: Effort<T>,
     ) -> Result<Survey<T, V>> {
-        let found = survey(f, cuts, effort).map_err(|cause| restate(cause, self.x))?;
-        self.operator.count(found.evaluations);
-        Ok(found)
+        let mut evaluations = 0;
+        let mut counted = |points: &[T], values: &mut [V]| {
+            evaluations += points.len();
+            f(points, values);
+        };
+        let found = survey_through_noise(&mut counted, cuts, effort, self.u.is_some());
+        // A survey does not make the call that would pass its budget.
+        let is_cut_short = found.as_ref().map_or_else(
+            |cause| matches!(cause, Error::BudgetExhausted { .. }),
+            |found| found.evaluations > effort.budget,
+        );
+        self.operator.count(if is_cut_short {
+            evaluations.max(effort.budget)
+        } else {
+            evaluations
+        })?;
+        found.map_err(|cause| restate(cause, self.x))
     }
 
     /// The ends of the row on the mesh, the diagonal and the break points, in order.
@@ -112,7 +163,13 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
         let high = if problem.is_volterra { self.x } else { mesh.end(Side::High).x };
         // Along a u that is only piecewise smooth, so is the integrand.
         let edges = self.u.iter().flat_map(|_| &mesh.edges).map(|edge| edge.x);
-        let inner = problem.break_points.iter().copied().chain([self.x]).chain(edges);
+        let inner = problem
+            .break_points
+            .iter()
+            .copied()
+            .chain(self.operator.terrain.places())
+            .chain([self.x])
+            .chain(edges);
         let mut cuts = vec![low, high];
         cuts.extend(inner.filter(|&cut| low < cut && cut < high));
         cuts.sort_by(|&a, &b| compare(a, b));
@@ -146,6 +203,8 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
             && stretch.singular_end() == Some(self.x)
             && self.operator.problem.factor.is_none()
             && self.mesh.resolves(self.x)
+            && self.mesh.range.0 < self.x
+            && self.x < self.mesh.range.1
     }
 
     /// Adds to the `plan` the integral beyond an open end, with the singular factor in it.
@@ -166,6 +225,8 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
             self.survey(&mut weighted, cuts, Effort { search: 0, ..self.operator.effort() })?;
         match found.fault {
             None => (plan.beyond[side], plan.error) = (found.total, plan.error + found.error),
+            Some(Error::Overflow { x: t } | Error::NonFiniteValue { x: t, .. })
+                if found.mass.is_zero() && self.operator.has_faded(T::of(t))? => {}
             Some(cause) if shows_no_integral(&cause) => {
                 plan.is_integrable = false;
                 self.operator.is_truncated.store(true, Ordering::Relaxed);

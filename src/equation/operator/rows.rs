@@ -4,19 +4,44 @@ use super::pieces::{Ends, Piece};
 use super::sink::Sink;
 use super::{Operator, Plan};
 use crate::adaptive::Stretch;
+use crate::equation::problem::Kernel;
 use crate::equation::space::{Mesh, Point, Polynomials, order, unknowns_on, zeros};
 use crate::error::Result;
-use crate::real::{Order, Real, Scalar, max_modulus};
+use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
 use crate::side::Side;
 use crate::sum::{sum_pairs, weighted_sum};
+
+/// The rounding of a sum over graded pieces, in epsilons.
+const SUM_ROUNDINGS: f64 = 8.0;
 
 /// A stretch of a row, with ends that are exact.
 struct Part<'p, T, V> {
     ends: Ends<T>,
     /// The point that it is graded toward.
     origin: Option<Point<T>>,
+    /// Whether the formula breaks down on it. Its values need not be finite then.
+    is_unsound: bool,
     /// The stretch, if it needs a point mass.
     delicate: Option<&'p Stretch<T, V>>,
+}
+
+impl<T: Real, V: Scalar<T>> Part<'_, T, V> {
+    /// The `kernel`'s values. Where it is unsound, those that are missing are left to the point mass.
+    #[inline]
+    fn sample(
+        &self,
+        kernel: &Kernel<'_, T, V>,
+        x: T,
+        points: &[T],
+        values: &mut [V],
+    ) -> Result<()> {
+        if !self.is_unsound {
+            return kernel.row(x, points, values);
+        }
+        kernel.raw_row(x, points, values);
+        values.iter_mut().filter(|value| !value.finite()).for_each(|value| *value = V::zero());
+        Ok(())
+    }
 }
 
 impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
@@ -35,11 +60,26 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
                 if stretch.low > first.x { exact(stretch.low) } else { first },
                 if stretch.high < last.x { exact(stretch.high) } else { last },
             ],
-            origin: stretch.origin.map(exact),
+            origin: stretch
+                .origin
+                .map(exact)
+                .or(self.is_rough_at(stretch, target).then_some(target)),
+            is_unsound: stretch.is_unsound,
             delicate: self.needs_point_mass(stretch, target).then_some(stretch),
         };
-        let whole = Part { ends: [first, last], origin: None, delicate: None };
-        plan.stretches.iter().map(part).chain(plan.stretches.is_empty().then_some(whole))
+        let whole = Part { ends: [first, last], origin: None, is_unsound: false, delicate: None };
+        plan.stretches
+            .iter()
+            .map(part)
+            .chain((plan.stretches.is_empty() && !plan.has_faded).then_some(whole))
+    }
+
+    /// Whether a singular factor multiplies something that is not smooth at the `target`. The survey
+    /// has not seen how much more that weighs under the factor.
+    fn is_rough_at(&self, stretch: &Stretch<T, V>, target: Point<T>) -> bool {
+        self.problem.factor.is_some()
+            && stretch.is_rough
+            && (stretch.low == target.x || stretch.high == target.x)
     }
 
     /// Whether a row's rules miss a part of the stretch's integral that a point mass can make up.
@@ -60,7 +100,9 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             misses.extend(part.delicate.map(|stretch| (stretch, stretch.value - seen)));
         }
         sink.flush();
-        for (stretch, missed) in misses {
+        for (stretch, missed) in
+            misses.into_iter().filter(|(stretch, missed)| is_truly_missed(stretch, *missed))
+        {
             self.add_missed(stretch, missed, plan.target, mesh, row);
         }
         for side in Side::BOTH.into_iter().filter(|&side| !plan.beyond[side].is_zero()) {
@@ -68,8 +110,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             self.element().add_point_mass(side.outward(), plan.beyond[side], weights);
         }
         row.iter_mut().for_each(|weight| *weight *= self.problem.lambda);
-        self.count(evaluations);
-        Ok(())
+        self.count(evaluations)
     }
 
     /// Adds one part's weights. If it is delicate, returns the integral of the kernel, without its
@@ -109,7 +150,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         }
         let mut visit = |piece: &Piece<T>| {
             let mut values = zeros();
-            kernel.row(target.x, &piece.points[..count], &mut values[..count])?;
+            part.sample(kernel, target.x, &piece.points[..count], &mut values[..count])?;
             *evaluations += count;
             if part.delicate.is_some() {
                 seen +=
@@ -176,7 +217,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         row.fill(V::zero());
         let (mut sink, mut total, mut evaluations) =
             (Sink::new(self.element(), row), crate::sum::Accumulator::new(), 0);
-        let mut visit = |piece: &Piece<T>| {
+        let mut visit = |part: &Part<'_, T, V>, piece: &Piece<T>| {
             let (points, mut here) = (&piece.points[..count], zeros());
             match &piece.places {
                 None => here[..count].copy_from_slice(u.panel_values(piece.panel)),
@@ -185,13 +226,13 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
                 }
             }
             let (mut values, mut slopes) = (here, here);
-            problem.kernel.row(x, points, &mut values[..count])?;
+            part.sample(&problem.kernel, x, points, &mut values[..count])?;
             if let Some(derivative) = &problem.derivative {
-                derivative.row(x, points, &mut slopes[..count])?;
+                part.sample(derivative, x, points, &mut slopes[..count])?;
             } else {
                 let step = T::epsilon().sqrt() * unit.larger(max_modulus(&here[..count]));
                 slopes.iter_mut().for_each(|value| *value += V::from_real(step));
-                problem.kernel.row(x, points, &mut slopes[..count])?;
+                part.sample(&problem.kernel, x, points, &mut slopes[..count])?;
                 slopes
                     .iter_mut()
                     .zip(values)
@@ -203,12 +244,22 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             Ok(())
         };
         for part in self.parts(plan, &u.mesh) {
-            self.layer.cover(&u.mesh, part.ends, part.origin, plan.target, &mut visit)?;
+            self.layer.cover(&u.mesh, part.ends, part.origin, plan.target, &mut |piece| {
+                visit(&part, piece)
+            })?;
         }
         sink.flush();
-        self.count(evaluations);
+        self.count(evaluations)?;
         Ok(total.total())
     }
+}
+
+/// Whether rules have `missed` more of a stretch than the survey's own error. At a singular point an
+/// eigenfunction may be unbounded, and would amplify that.
+fn is_truly_missed<T: Real, V: Scalar<T>>(stretch: &Stretch<T, V>, missed: V) -> bool {
+    stretch.singular_end().is_none()
+        || stretch.is_unsound
+        || missed.modulus() > stretch.error + epsilons::<T>(SUM_ROUNDINGS) * stretch.value.modulus()
 }
 
 #[cfg(test)]

@@ -6,15 +6,16 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 
-/// Fewer rows than this are not worth waking a thread for.
-const THREADED_ROWS: usize = 96;
+/// Rows with fewer entries than this in all are not worth waking a thread for.
+const THREADED_ENTRIES: usize = 96 * 96;
 
-/// `work` on each index below `count`, on all threads if that pays. The first error is returned.
+/// `work` on each index below `count`, on all threads if that pays for rows of this `length`. The first error is returned.
 pub(crate) fn for_each_row<R: Send>(
     count: usize,
+    length: usize,
     work: &(dyn Fn(usize) -> Result<R> + Sync),
 ) -> Result<Vec<R>> {
-    if count < THREADED_ROWS {
+    if count * length < THREADED_ENTRIES {
         return (0..count).map(work).collect();
     }
     crate::machine::prepare_threads();

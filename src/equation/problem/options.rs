@@ -49,7 +49,7 @@ pub struct Progress<T = f64> {
     pub unknowns: usize,
     /// The calls to the kernel so far.
     pub evaluations: usize,
-    /// A rough estimate of that attempt's error.
+    /// A rough estimate of that attempt's error. It is infinite until there is one.
     pub error: T,
 }
 
@@ -60,6 +60,7 @@ pub(crate) struct Options<'a, T> {
     pub tolerances: Tolerances<T>,
     pub max_unknowns: Option<usize>,
     pub max_memory: Option<usize>,
+    pub max_evaluations: Option<usize>,
     pub on_progress: Option<Arc<Callback<'a, T>>>,
 }
 
@@ -69,6 +70,7 @@ impl<T: Real> Options<'_, T> {
             tolerances: Tolerances::new(),
             max_unknowns: None,
             max_memory: None,
+            max_evaluations: None,
             on_progress: None,
         }
     }
@@ -84,13 +86,6 @@ impl<T: Real> Options<'_, T> {
             Some(limit) if bytes_of::<V>(unknowns, columns) > limit as u128 => {
                 Err(Error::BudgetExhausted { what: "bytes of memory", limit })
             }
-            _ => Ok(()),
-        }
-    }
-
-    pub fn report(&self, progress: Progress<T>) -> Result<()> {
-        match &self.on_progress {
-            Some(callback) if callback(progress).is_break() => Err(Error::Cancelled),
             _ => Ok(()),
         }
     }
@@ -151,9 +146,17 @@ macro_rules! shared_options {
             self
         }
 
-        /// Sets a function that a solver to a tolerance calls after each step. If it returns
-        /// `Break`, the solver stops with [`Error::Cancelled`](crate::Error::Cancelled) and its
-        /// best attempt.
+        /// Sets the most calls to the kernel that a solver to a tolerance may make. It stops within
+        /// a row of that. The default is 2·10¹⁰.
+        #[must_use]
+        pub fn max_evaluations(mut self, limit: usize) -> Self {
+            self.problem.options.max_evaluations = Some(limit);
+            self
+        }
+
+        /// Sets a function that a solver to a tolerance calls after each step, and about ten times
+        /// a second within a long one, from any thread. If it returns `Break`, the solver stops with
+        /// [`Error::Cancelled`](crate::Error::Cancelled) and its best attempt.
         #[must_use]
         pub fn on_progress(mut self, callback: impl Fn($crate::equation::Progress<T>) -> std::ops::ControlFlow<()> + Send + Sync + 'a) -> Self {
             self.problem.options.on_progress = Some(std::sync::Arc::new(callback));

@@ -2,7 +2,9 @@
 //! points that are not nodes.
 
 use super::residual::{SPACINGS_PAST_A_JUMP, residual_at};
+use super::targets::{is_detached, outer_node};
 use crate::equation::operator::Operator;
+use crate::equation::problem::Problem;
 use crate::equation::space::{Mesh, Point, Polynomials, Room, unknowns_on};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar, ulp};
@@ -24,20 +26,25 @@ pub(super) fn at_edge<T: Real, R>(
     is_defined: impl Fn(T) -> bool,
     mut test: impl FnMut(Point<T>) -> Result<R>,
 ) -> Result<R> {
-    let (edge, width) = (mesh.edge(panel, side), mesh.width(panel));
+    let edge = mesh.edge(panel, side);
     let is_limit = edge == Point::new(mesh.range.0) || edge == Point::new(mesh.range.1);
-    let inset = (T::of(SPACINGS_PAST_A_JUMP) * ulp(edge.x))
-        .larger(width * T::epsilon() * T::epsilon())
-        .smaller(width * T::of(MOST_INSET));
-    let inside =
-        |inset: T| mesh.rounded(panel, edge.plus(-side.outward::<T>() * inset), Room::RoundedNodes);
     if is_defined(edge.x) {
-        match test(if is_limit { edge } else { inside(inset) }) {
+        match test(if is_limit { edge } else { just_inside(mesh, panel, side, T::zero()) }) {
             Err(Error::NonFiniteKernel { .. } | Error::UndeclaredSingularity) => {}
             outcome => return outcome,
         }
     }
-    test(inside(inset.larger(width * T::of(UNDEFINED_INSET))))
+    test(just_inside(mesh, panel, side, T::of(UNDEFINED_INSET)))
+}
+
+/// A point of a panel that is clear of a jump at its edge, and at least this `share` of its width from it.
+pub(super) fn just_inside<T: Real>(mesh: &Mesh<T>, panel: usize, side: Side, share: T) -> Point<T> {
+    let (edge, width) = (mesh.edge(panel, side), mesh.width(panel));
+    let inset = (T::of(SPACINGS_PAST_A_JUMP) * ulp(edge.x))
+        .larger(width * T::epsilon() * T::epsilon())
+        .smaller(width * T::of(MOST_INSET))
+        .larger(width * share);
+    mesh.rounded(panel, edge.plus(-side.outward::<T>() * inset), Room::RoundedNodes)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +71,7 @@ impl<T: Real> PanelCheck<T> {
     }
 }
 
-/// Checks one panel: at its ends, and at those of the increasing `checkpoints` that lie on it.
+/// Checks one panel: at its ends, or at the node that an end has replaced as a target, and at those of the increasing `checkpoints` that lie on it.
 pub(super) fn check_panel<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
     u: &Polynomials<T, V>,
@@ -88,12 +95,26 @@ pub(super) fn check_panel<T: Real, V: Scalar<T>>(
         Ok(())
     };
     for side in Side::BOTH {
-        at_edge(mesh, panel, side, |x| (operator.problem.rhs)(x).finite(), &mut test)?;
+        if is_detached(operator, mesh, panel, side)? {
+            test(outer_node(operator, mesh, panel, side))?;
+        } else {
+            at_edge(mesh, panel, side, |x| has_value_at(operator.problem, x), &mut test)?;
+        }
     }
     for &x in strictly_between(checkpoints, mesh.edges[panel].x, mesh.edges[panel + 1].x) {
         test(Point::new(x))?;
     }
     Ok(check)
+}
+
+/// Whether the equation can be taken at `x`. Under a kernel such as 1/x, a Volterra integral does not vanish
+/// toward the lower limit, though it is empty there.
+fn has_value_at<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>, x: T) -> bool {
+    (problem.rhs)(x).finite()
+        && !(problem.is_volterra
+            && problem.kernel.is_linear
+            && x == problem.range.0
+            && !problem.kernel.at(x, x).finite())
 }
 
 /// Those of the increasing `checkpoints` that lie strictly between `low` and `high`.

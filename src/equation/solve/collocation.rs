@@ -7,6 +7,8 @@ use super::newton::{Block, Shadows, starting_values};
 use super::patches::finish;
 use super::refinement::{self, Assessment, Task};
 use super::residual::residual_at;
+use super::scout::scout;
+use super::uniqueness::check_far_field;
 use crate::equation::operator::{Operator, for_each_row};
 use crate::equation::problem::Problem;
 use crate::equation::space::{Indicators, Mesh, Point, Polynomials};
@@ -30,9 +32,13 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outco
     let relative = problem.options.tolerances.resolve()?.relative;
     let mut operator = Operator::new(problem);
     operator.aim_at(relative);
+    scout(&mut operator)?;
     let Start { mesh, checkpoints } = first_mesh(&operator, relative)?;
     let mut best = None;
     let outcome = refinement::run(&Collocation { checkpoints }, &mut operator, mesh, &mut best);
+    let outcome = outcome.and_then(|()| {
+        best.as_ref().map_or(Ok(()), |best| check_far_field(&operator, &best.level))
+    });
     let solution = best
         .map(|best| finish(&operator, best.level, best.error, best.assessment.condition))
         .transpose()?;
@@ -63,7 +69,8 @@ impl<T: Real> Collocation<T> {
         let (mesh, mut error) = (&u.mesh, T::zero());
         let (edge, limit) = (mesh.end(side).x, mesh.limit(side));
         let outside = strictly_between(&self.checkpoints, edge.smaller(limit), edge.larger(limit));
-        for &x in mesh.far_points(side).iter().chain(outside) {
+        for &x in mesh.far_points(side).iter().chain(outside.iter().filter(|&&x| mesh.resolves(x)))
+        {
             match residual_at(operator, u, mesh.outer_panel(side), Point::new(x), &mut Vec::new()) {
                 Err(Error::UndeclaredSingularity) if !mesh.resolves(x) => {}
                 residual => error = error.larger(residual?.value.modulus()),
@@ -113,7 +120,7 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Collocation<T> {
             (solved.system.inverse_norm(), solved.system.condition(), max_modulus(&solved.defects));
         drop(solved);
 
-        let checks = for_each_row(mesh.panels(), &|panel| {
+        let checks = for_each_row(mesh.panels(), mesh.unknowns(), &|panel| {
             check_panel(operator, &u, panel, &self.checkpoints)
         })?;
         let panels = checks.iter().map(PanelCheck::removable).collect();
@@ -126,7 +133,10 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Collocation<T> {
         let floor =
             growth * (defect + checks.iter().map(PanelCheck::stuck).fold(T::zero(), T::larger));
         let scale = u.largest();
-        Ok((u, Assessment { indicators, local_error, floor, scale, condition }))
+        Ok((
+            u,
+            Assessment { indicators, local_error, loose_error: T::zero(), floor, scale, condition },
+        ))
     }
 
     fn unit(&self, operator: &Operator<'_, '_, T, V>, scale: T) -> T {

@@ -7,12 +7,12 @@
 
 use num_complex::Complex;
 
-use super::diagonal;
 use super::refinement::{self, Assessment, Task};
+use super::scout::scout;
 use super::traces::{Traces, square_at};
 use crate::equation::operator::{Balanced, Operator, for_each_row};
 use crate::equation::problem::Problem;
-use crate::equation::space::{Indicators, Mesh, order};
+use crate::equation::space::{Indicators, Mesh, Polynomials, order, unknowns_on};
 use crate::error::{Error, Failure, Result};
 use crate::linalg::{Matrix, Operator as _, log_determinant, second_kind};
 use crate::real::{Order, Real, Scalar};
@@ -23,6 +23,8 @@ use crate::sum::sum;
 const TRACE_SHARE: f64 = 1e-3;
 /// The factors add this many roundings for each unit of the condition number and of the logarithm. Tuned.
 const FACTOR_ROUNDINGS: f64 = 4.0;
+/// That of the square's trace, which cancels against the kernel's, adds this many of its own. Tuned.
+const ENERGY_ROUNDINGS: f64 = 2.0;
 
 /// A Fredholm determinant, or its logarithm.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +57,17 @@ struct Corrected<T, V> {
     quantity: Quantity,
 }
 
+/// How an error in K²(x, x) comes through.
+#[derive(Clone, Copy)]
+struct Gains<T> {
+    /// From the logarithm to the answer.
+    unit: T,
+    /// A bound on ‖I − λK‖.
+    growth: T,
+    /// From the square of a large mode to its own term and those after it.
+    coupling: T,
+}
+
 struct Level<T> {
     log: Complex<T>,
     unknowns: usize,
@@ -75,7 +88,9 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(
         }
         .into());
     }
-    let (mut operator, mesh) = Operator::on_square_integrable(problem);
+    let mut operator = Operator::on_square_integrable(problem);
+    scout(&mut operator)?;
+    let mesh = operator.coarsest_mesh(&[]);
     operator.aim_at(relative * T::of(TRACE_SHARE));
     let task = Corrected { traces: Traces::new(&operator)?, quantity };
     let mut best = None;
@@ -115,22 +130,38 @@ fn lacking<T: Real>(energy: T, unit: T) -> T {
     unit * energy * (energy / T::from_count(order::<T>())).sqrt().smaller(T::one()) / T::of(3.0)
 }
 
-/// `squares` is the diagonal of the matrix's square, and `growth` is a bound on ‖I − λK‖.
+/// The indicators, and the part of their sum that is only a bound. `squares` is the diagonal of the
+/// matrix's square.
 fn indicators<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
+    traces: &Traces<T, V>,
     mesh: &Mesh<T>,
     squares: &[V],
-    growth: T,
-    unit: T,
-) -> Result<Indicators<T>> {
+    Gains { unit, growth, coupling }: Gains<T>,
+) -> Result<(Indicators<T>, T)> {
     let (element, lambda) = (operator.element(), operator.problem.lambda);
-    let is_unsound = diagonal::is_unsound(operator.problem);
-    let square =
-        |x: T| square_at(operator, x, is_unsound).map(|(square, _)| lambda * lambda * square);
-    let energies = for_each_row(squares.len(), &|i| {
-        Ok(square(mesh.node(element, i).x)? * mesh.weight(element, i) - squares[i])
-    })?;
-    let on_panel = |parts: &[V]| lacking(sum(parts.iter().copied()).modulus(), unit);
+    let square = |x: T| {
+        square_at(operator, x, traces.is_unsound).map(|(square, _)| lambda * lambda * square)
+    };
+    let exact = Polynomials::new(
+        element,
+        mesh.clone(),
+        for_each_row(squares.len(), squares.len(), &|i| square(mesh.node(element, i).x))?,
+    );
+    let mut panels: Vec<T> = (0..mesh.panels())
+        .map(|panel| {
+            lacking(
+                (exact.integral_on(panel) - sum(squares[unknowns_on::<T>(panel)].iter().copied()))
+                    .modulus(),
+                unit,
+            )
+        })
+        .collect();
+    let loose = sum(panels.iter().copied());
+    let missed = (lambda * lambda * traces.of_square
+        - sum((0..mesh.panels()).map(|panel| exact.integral_on(panel))))
+    .modulus();
+    share_out(unit * coupling * (missed - traces.error).larger(T::zero()), &exact, &mut panels);
     let mut beyond = Sides::both(T::zero());
     for side in mesh.open_sides() {
         for x in mesh.far_points(side) {
@@ -138,14 +169,24 @@ fn indicators<T: Real, V: Scalar<T>>(
             beyond[side] = beyond[side].larger(unit * energy * growth);
         }
     }
-    Ok(Indicators { panels: energies.chunks(order::<T>()).map(on_panel).collect(), beyond })
+    Ok((Indicators { panels, beyond }, loose))
 }
 
-/// The rounding of a logarithm, from the factors of a matrix of this `size` and from its traces.
-fn rounding<T: Real>(log: Complex<T>, size: usize, growth: T, condition: T) -> T {
+/// Adds an `error` to the `panels`, by how poorly each holds K²(x, x). What the nodes miss of that
+/// belongs to the large modes, as at a singular end, so it shows in all later terms too.
+fn share_out<T: Real, V: Scalar<T>>(error: T, square: &Polynomials<T, V>, panels: &mut [T]) {
+    let roughness = |panel: usize| square.truncation(panel) * square.mesh.width(panel);
+    let total = sum((0..panels.len()).map(roughness));
+    let even = T::from_count(panels.len()).recip();
+    for (panel, indicator) in panels.iter_mut().enumerate() {
+        *indicator += error * if total > T::zero() { roughness(panel) / total } else { even };
+    }
+}
+
+/// The rounding of a logarithm, from the factors of a matrix and from its `energy`, the trace of its square.
+fn rounding<T: Real>(log: Complex<T>, energy: T, condition: T) -> T {
     let factors = T::of(FACTOR_ROUNDINGS);
-    T::epsilon()
-        * (factors * condition + T::from_count(size).sqrt() * growth.powi(2) + factors * log.norm())
+    T::epsilon() * (factors * condition + T::of(ENERGY_ROUNDINGS) * energy + factors * log.norm())
 }
 
 impl<T: Real, V: Scalar<T>> Task<T, V> for Corrected<T, V> {
@@ -158,7 +199,7 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Corrected<T, V> {
         _: Option<&Level<T>>,
         _: T,
     ) -> Result<(Level<T>, Assessment<T>)> {
-        let (Balanced { matrix, row_error, .. }, size) =
+        let (Balanced { matrix, mean_error, .. }, size) =
             (operator.balanced_matrix(mesh)?, mesh.unknowns());
         let square = |i: usize| sum((0..size).map(|j| matrix.row(i)[j] * matrix.row(j)[i]));
         let squares: Vec<V> = (0..size).map(square).collect();
@@ -167,22 +208,25 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Corrected<T, V> {
         log.im -= T::TAU() * (log.im / T::TAU()).round();
 
         let (unit, growth) = (self.error_unit(log)?, second_kind::norm_bound(matrix.norm()));
-        let indicators = indicators(operator, mesh, &squares, growth, unit)?;
+        let coupling = T::one() + matrix.norm().smaller(T::one()) * factored.inverse_norm;
+        let (indicators, loose) =
+            indicators(operator, &self.traces, mesh, &squares, Gains { unit, growth, coupling })?;
         let condition = growth * factored.inverse_norm;
-        let (floor, local_error) = if log.re.is_finite() {
-            let floor = rounding(log, size, growth, condition)
-                + self.traces.error
-                + row_error * factored.inverse_norm;
-            (unit * floor, sum(indicators.all()))
+        let (floor, local_error, loose_error) = if log.re.is_finite() {
+            let floor =
+                rounding(log, sum(squares.iter().map(|square| square.modulus())), condition)
+                    + self.traces.error
+                    + mean_error * factored.inverse_norm;
+            (unit * floor, sum(indicators.all()).larger(loose), loose)
         } else {
             // A determinant that is exactly zero has no digits to refine.
-            (T::epsilon() * growth, T::epsilon() * growth)
+            (T::epsilon() * growth, T::epsilon() * growth, T::zero())
         };
         let scale =
             if self.quantity == Quantity::Logarithm { T::one().larger(log.norm()) } else { unit };
         Ok((
             Level { log, unknowns: size },
-            Assessment { indicators, local_error, floor, scale, condition },
+            Assessment { indicators, local_error, loose_error, floor, scale, condition },
         ))
     }
 

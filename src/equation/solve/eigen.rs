@@ -3,8 +3,11 @@
 use num_complex::Complex;
 
 use super::eigen_residuals::{Mode, assess};
+use super::essential::{self, NOT_COMPACT};
 use super::modes::{self, Symmetry};
 use super::refinement::{self, Assessment, Attempt, Task};
+use super::scout::scout;
+use super::similarity::without_drift;
 use crate::equation::operator::{Balanced, Operator};
 use crate::equation::problem::Problem;
 use crate::equation::solution::Solution;
@@ -23,15 +26,32 @@ const IMAGINARY_SHARE: f64 = 0.01;
 /// exp(az − bz²) has no symmetry, and decays on an infinite range. These are a and b.
 const GENERIC_SLOPE: f64 = 1.7;
 const GENERIC_CURVATURE: f64 = 3.0;
+/// An eigenvalue beyond a continuous spectrum shows within this many solves, which reach 256 units.
+const ROUNDS_TO_EMERGE: usize = 3;
+/// Without symmetry, a mesh can put a false eigenvalue this far beyond that spectrum. Tuned.
+const GENERAL_MARGIN: f64 = 1.05;
 
 struct Level<T> {
     modes: Vec<Mode<T>>,
     weights: Vec<T>,
     symmetry: Symmetry,
+    /// The solves up to this one.
+    rounds: usize,
 }
 
-struct Leading {
+struct Leading<T> {
     count: usize,
+    /// The radius of the continuous spectrum.
+    essential: T,
+}
+
+impl<T: Real> Leading<T> {
+    /// Whether the last eigenvalue that is wanted does not stand clear of the continuous spectrum.
+    fn is_swamped(&self, level: &Level<T>) -> bool {
+        let margin =
+            if level.symmetry == Symmetry::Hermitian { T::one() } else { T::of(GENERAL_MARGIN) };
+        level.modes.last().is_some_and(|mode| mode.value.norm() < self.essential * margin)
+    }
 }
 
 #[inline(never)]
@@ -43,13 +63,21 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(
     require_at_least("eigenvalues", 1, count)?;
     let unknowns = count.saturating_mul(NODES_PER_MODE);
     problem.options.admit::<V>(unknowns, refinement::DEFAULT_UNKNOWNS, unknowns)?;
-    let (mut operator, mut mesh) = Operator::on_square_integrable(problem);
+    let mut operator = Operator::on_square_integrable(problem);
+    scout(&mut operator)?;
+    let mut mesh = operator.coarsest_mesh(&[]);
+    let task = Leading { count, essential: essential::radius(&operator, &mesh)? };
     while mesh.unknowns() < unknowns && (0..mesh.panels()).any(|panel| mesh.can_split(panel)) {
         mesh = mesh.halved(|_| true, OpenEnds::Stay);
     }
     require_at_least("numbers in the range", count, mesh.unknowns())?;
     let mut best = None;
-    let outcome = refinement::run(&Leading { count }, &mut operator, mesh, &mut best);
+    let outcome = refinement::run(&task, &mut operator, mesh, &mut best);
+    if best.as_ref().is_some_and(|best| task.is_swamped(&best.level))
+        && outcome.as_ref().err().is_none_or(|cause| *cause == NOT_COMPACT)
+    {
+        return Err(NOT_COMPACT.into());
+    }
     Failure::gather(outcome, best.map(|best| spectrum::<T, V>(best, operator.evaluations())))
 }
 
@@ -96,7 +124,7 @@ fn carried_over<T: Real, V: Scalar<T>>(mode: &Mode<T>, nodes: &[Point<T>], roots
     nodes.iter().zip(roots).map(entry).collect()
 }
 
-impl<T: Real, V: Scalar<T>> Task<T, V> for Leading {
+impl<T: Real, V: Scalar<T>> Task<T, V> for Leading<T> {
     type Level = Level<T>;
 
     fn solve(
@@ -106,15 +134,22 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Leading {
         earlier: Option<&Level<T>>,
         accuracy: T,
     ) -> Result<(Level<T>, Assessment<T>)> {
+        if earlier
+            .is_some_and(|earlier| earlier.rounds >= ROUNDS_TO_EMERGE && self.is_swamped(earlier))
+        {
+            return Err(NOT_COMPACT);
+        }
         let element = operator.element();
         let (nodes, rule) = (mesh.nodes(element).collect::<Vec<_>>(), mesh.rule(element));
-        let Balanced { matrix, roots, row_error } = operator.balanced_matrix(mesh)?;
+        let Balanced { matrix, roots, row_error, .. } =
+            without_drift(operator.balanced_matrix(mesh)?, &operator.problem.kernel, &rule.nodes)?;
+        operator.count(2 * nodes.len())?;
 
         let mut starts = matrix.apply(&[&generic(mesh, &nodes, &roots)]);
         let image = starts[0].iter().zip(&roots).map(|(&entry, &root)| entry / root).collect();
         let known = earlier.iter().flat_map(|earlier| &earlier.modes);
         starts.extend(known.map(|mode| carried_over(mode, &nodes, &roots)));
-        let mut pairs = leading(&matrix, self.count, accuracy, starts)?;
+        let mut pairs = leading(&matrix, self.count, accuracy, starts, &|| operator.count(0))?;
         drop(matrix);
         for pair in &mut pairs {
             pair.vector.iter_mut().zip(&roots).for_each(|(entry, &root)| *entry /= root);
@@ -135,8 +170,20 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Leading {
             assess(operator, &mut modes, &Polynomials::new(element, mesh.clone(), image))?;
         let floor = modes.iter().fold(floor, |max, mode| max.larger(mode.error - local_error));
         Ok((
-            Level { modes, weights: rule.weights.clone(), symmetry },
-            Assessment { indicators, local_error, floor, scale, condition: T::one() },
+            Level {
+                modes,
+                weights: rule.weights.clone(),
+                symmetry,
+                rounds: earlier.map_or(1, |earlier| earlier.rounds + 1),
+            },
+            Assessment {
+                indicators,
+                local_error,
+                loose_error: T::zero(),
+                floor,
+                scale,
+                condition: T::one(),
+            },
         ))
     }
 

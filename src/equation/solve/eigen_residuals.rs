@@ -29,7 +29,7 @@ pub(super) fn assess<T: Real, V: Scalar<T>>(
 ) -> Result<(Indicators<T>, T)> {
     let mesh = &image.mesh;
     let residuals = Residuals { operator, mesh, modes };
-    let worst = for_each_row(mesh.panels(), &|panel| residuals.on_panel(panel))?;
+    let worst = for_each_row(mesh.panels(), mesh.unknowns(), &|panel| residuals.on_panel(panel))?;
     let mut beyond = Sides::both(T::zero());
     for side in mesh.open_sides() {
         beyond[side] = residuals.beyond(side)?;

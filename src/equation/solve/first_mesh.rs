@@ -1,6 +1,7 @@
 //! The mesh to start from, with edges at the features of the right-hand side.
 
 use super::residual::SPACINGS_PAST_A_JUMP;
+use super::scout::cuts_of;
 use crate::adaptive::{Effort, Survey, survey_function};
 use crate::equation::operator::Operator;
 use crate::equation::space::Mesh;
@@ -8,9 +9,6 @@ use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar, epsilons, ulp};
 use crate::side::Side;
 
-/// On an infinite range the survey is cut at these multiples of the plain mesh's reach, and ends
-/// at the last. Each stretch is short enough for a unit bump to be searched for.
-const SURVEY_REACH: [f64; 5] = [1.0, 32.0, 1e3, 3e4, 1e6];
 /// The evaluations for the survey: enough to locate [`MOST_FEATURES`] to rounding.
 const SURVEY_BUDGET: usize = 50_000;
 /// The evaluations spent on a right-hand side that looks empty.
@@ -38,12 +36,11 @@ pub(super) fn first_mesh<T: Real, V: Scalar<T>>(
     tolerance: T,
 ) -> Result<Start<T>> {
     let (problem, rhs) = (operator.problem, &*operator.problem.rhs);
-    let breaks = problem.break_points.iter().copied();
-    let found = survey_rhs(rhs, &Mesh::new(problem.range, breaks.clone()), operator.tolerance)?;
+    let found = survey_rhs(rhs, &operator.coarsest_mesh(&[]), operator.tolerance)?;
     let peaks = found.stretches.iter().map(|stretch| stretch.peak);
     let largest = peaks.clone().fold(T::zero(), |max, x| max.larger(rhs(x).modulus()));
 
-    let mut mesh = Mesh::new(problem.range, breaks.chain(trusted_features(&found).iter().copied()));
+    let mut mesh = operator.coarsest_mesh(trusted_features(&found));
     let flat = (tolerance * T::of(FLAT_SHARE)).larger(epsilons(FLAT_ROUNDINGS)) * largest;
     mesh.goes_below_rounding = problem.factor.is_some() && is_flat_at_anchors(rhs, &mesh, flat);
     let spread = peaks.step_by(found.stretches.len().div_ceil(MOST_CHECKPOINTS));
@@ -62,16 +59,7 @@ fn survey_rhs<T: Real, V: Scalar<T>>(
     if let Some(x) = mesh.anchors().iter().find(|&&x| rhs(x).modulus().is_infinite()) {
         return Err(refusal(x.as_f64()));
     }
-    let outward = |side: Side| {
-        let from = mesh.outer_anchor(side);
-        let cuts = SURVEY_REACH.map(|times| from + (mesh.end(side).x - from) * T::of(times));
-        cuts.into_iter().filter(move |&x| x != from)
-    };
-    let cuts: Vec<T> = outward(Side::Low)
-        .rev()
-        .chain(mesh.anchors().iter().copied())
-        .chain(outward(Side::High))
-        .collect();
+    let cuts = cuts_of(mesh);
     let effort = Effort {
         negligible: T::zero(),
         tolerance,

@@ -6,9 +6,12 @@
 use super::Outcome;
 use super::assess::LOCAL_SAFETY;
 use super::first_mesh::{Start, first_mesh};
+use super::pace::Pace;
 use super::patches::finish;
+use super::scout::scout;
 use super::stall::{Round, Stall, unreachable};
 use super::stepper::{March, Route};
+use super::uniqueness::check_start;
 use crate::equation::operator::Operator;
 use crate::equation::problem::Problem;
 use crate::equation::space::{Mesh, OpenEnds, Point, narrowest_at};
@@ -29,15 +32,6 @@ const MOST_TIGHTENING: f64 = 1e-4;
 const INNER_SHARE: f64 = 0.01;
 /// A panel is stretched by up to this factor to reach an anchor, so that no sliver is left.
 const MOST_STRETCH: f64 = 1.25;
-/// After a panel that used less than this share of its goal, the width is quadrupled. Tuned.
-const SHARE_TO_QUADRUPLE: f64 = 1e-4;
-/// After one that used less than this, it is doubled. Tuned.
-const SHARE_TO_DOUBLE: f64 = 0.2;
-/// Just after a failure, doubling takes this share.
-const SHARE_TO_DOUBLE_AGAIN: f64 = 0.01;
-/// Halving gains little beside a singular point, so each run of this many failures adds a halving.
-const FAILURES_PER_HALVING: i32 = 3;
-const MOST_HALVINGS: i32 = 5;
 
 /// A march with the estimate of its error.
 struct Attempt<T, V> {
@@ -51,7 +45,9 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outco
     let wanted = problem.options.tolerances.resolve()?;
     let mut operator = Operator::new(problem);
     operator.aim_at(wanted.relative * T::of(INNER_SHARE));
+    scout(&mut operator)?;
     let start = first_mesh(&operator, wanted.relative)?;
+    check_start(&operator, &start.mesh)?;
     let mut best = None;
     let outcome = run(&mut operator, &start, wanted, &mut best);
     let solution = best.map(|Attempt { march, error }| {
@@ -123,7 +119,7 @@ fn check<T: Real, V: Scalar<T>>(
     let route = Route { earlier: Some(&coarse.u), ..route };
     let mut fine = March::new(&route);
     for &edge in &coarse.u.mesh.halved(|_| true, OpenEnds::Stay).edges[1..] {
-        fine.step(&route, edge, T::infinity())?;
+        fine.step(&route, edge, None)?;
     }
     let difference =
         fine.u.distance(route.operator.element(), &coarse.u, |panel| fine.u.mesh.can_split(panel));
@@ -140,16 +136,16 @@ fn choose_panels<T: Real, V: Scalar<T>>(
     let outline = &route.start.mesh;
     let mut width = outline.extent;
     for (&anchor, &end) in outline.edges.iter().zip(&outline.edges[1..]) {
-        let mut failures = 0;
+        let mut pace = Pace::default();
         while march.u.mesh.end(Side::High) < end {
             let here = march.u.mesh.end(Side::High);
             let narrowest = narrowest_step(outline, anchor, here);
             width = width.larger(narrowest);
             let edge = next_edge(here, end, width, narrowest);
-            let limit = if width > narrowest { goal(march.scale) } else { T::infinity() };
-            let used = march.step(route, edge, limit)?.map(|error| error / goal(march.scale));
-            width = edge.minus(here).smaller(width) * T::of(next_width(used, failures));
-            failures = if used.is_some() { 0 } else { failures + 1 };
+            let used = march
+                .step(route, edge, (width > narrowest).then_some(goal))?
+                .map(|error| error / goal(march.scale));
+            width = edge.minus(here).smaller(width) * T::of(pace.next_width(used.map(T::as_f64)));
         }
     }
     Ok(())
@@ -168,37 +164,9 @@ fn next_edge<T: Real>(here: Point<T>, end: Point<T>, width: T, narrowest: T) -> 
     if width >= narrowest_at(edge.x) { Point::new(edge.x) } else { edge }
 }
 
-/// The next width over the last, after a panel that `used` this share of its goal or was dropped,
-/// and the `failures` before it.
-fn next_width<T: Real>(used: Option<T>, failures: i32) -> f64 {
-    let to_double = if failures == 0 { SHARE_TO_DOUBLE } else { SHARE_TO_DOUBLE_AGAIN };
-    match used {
-        None => 0.5f64.powi((1 + failures / FAILURES_PER_HALVING).min(MOST_HALVINGS)),
-        Some(used) if used < T::of(SHARE_TO_QUADRUPLE) => 4.0,
-        Some(used) if used >= T::of(to_double) => 1.0,
-        // This takes in 0/0, from a solution that is zero so far.
-        Some(_) => 2.0,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_width_grows_with_the_room_that_was_left() {
-        let widths = [9e-5, 2e-4, 0.19, 0.21, f64::NAN].map(|used| next_width(Some(used), 0));
-        assert_eq!(widths, [4.0, 2.0, 2.0, 1.0, 2.0]);
-        assert_eq!([0.009, 0.011].map(|used| next_width(Some(used), 1)), [2.0, 1.0]);
-    }
-
-    #[test]
-    fn repeated_failures_shrink_it_faster() {
-        assert_eq!(
-            [2, 3, 12, 99].map(|failures| 1.0 / next_width::<f64>(None, failures)),
-            [2.0, 4.0, 32.0, 32.0]
-        );
-    }
 
     #[test]
     fn a_step_is_stretched_to_leave_no_sliver() {

@@ -1,10 +1,13 @@
 //! Solving to a tolerance: the equation holds at the Gauss nodes of a mesh that the solver chooses.
 //!
-//! [`first_mesh`] surveys the right-hand side. [`newton`] solves on a mesh, and [`assess`] says
+//! [`scout`] looks over the kernel, in the [`unit`](mod@unit) that it shows, and [`first_mesh`] over the right-hand side.
+//! [`newton`] solves at the [`targets`] of a mesh, and [`assess`] says
 //! where the result is still wrong. [`refinement`] repeats the two for a `Task`: [`collocation`],
 //! [`eigen`] or [`determinant`]. A Volterra equation is instead taken by [`march`], one panel at a
-//! time. [`stall`] tells either loop when to give up, and [`patches`] finishes a solution. A determinant
-//! also takes [`traces`] of the kernel, which [`diagonal`] mends if it cancels at t = x.
+//! time, at a [`pace`]. [`stall`] tells either loop when to give up, [`trend`] what is left of a steady error, and [`patches`] finishes a solution. A determinant
+//! also takes [`traces`] of the kernel, which [`diagonal`] mends if it cancels at t = x. [`uniqueness`] and
+//! [`essential`] look for what an operator that is not compact can do to a solution and to eigenvalues.
+//! [`similarity`] takes the drift out of an eigenproblem.
 //!
 //! - A *level* is the result on one mesh, and a *check* is a level that is there to be compared
 //!   with the one before.
@@ -20,16 +23,24 @@ pub(super) mod determinant;
 mod diagonal;
 pub(super) mod eigen;
 mod eigen_residuals;
+mod essential;
 mod first_mesh;
 pub(super) mod march;
 pub(super) mod modes;
 mod newton;
+mod pace;
 mod patches;
 mod refinement;
 mod residual;
+mod scout;
+mod similarity;
 mod stall;
 mod stepper;
+mod targets;
 mod traces;
+mod trend;
+mod uniqueness;
+mod unit;
 
 pub use determinant::Determinant;
 

@@ -4,9 +4,10 @@
 use std::sync::OnceLock;
 
 use super::residual::{Residual, residual, rhs_on};
+use super::targets::target;
 use crate::equation::operator::{Operator, Plan, for_each_row};
 use crate::equation::problem::Problem;
-use crate::equation::space::{Mesh, Point, Polynomials, Room, order, panel_of, unknowns_on};
+use crate::equation::space::{Mesh, Point, Polynomials, order, panel_of, unknowns_on};
 use crate::error::{Error, Result};
 use crate::input::sample;
 use crate::linalg::{LinearSolver, Matrix, System};
@@ -17,6 +18,9 @@ use crate::sum::{length, plain_sum_pairs};
 const MOST_STEPS: usize = 60;
 /// A step that must be halved more often than this leads nowhere.
 const MOST_HALVINGS: usize = 12;
+/// A panel of a march that needs more steps or halvings than these is better made narrower.
+const HASTY_STEPS: usize = 12;
+const HASTY_HALVINGS: usize = 2;
 /// A damped step must bring this share of the fall in the residual that it promises (Armijo's rule).
 const LEAST_DESCENT: f64 = 0.01;
 /// The rounding of a row's residual, in epsilons of the sum of its terms' sizes. Tuned.
@@ -66,6 +70,8 @@ pub(super) struct Block<'o, 'p, 'a, T, V> {
     rhs: Vec<V>,
     /// The unit that each unknown and its equation are measured in.
     units: Vec<T>,
+    /// Whether Newton's method gives up early.
+    pub is_hasty: bool,
     /// On the earlier panels.
     shadows: &'o Shadows<Vec<V>>,
 }
@@ -100,14 +106,13 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
     ) -> Result<Self> {
         let (mesh, start) = (&u.mesh, unknowns_on::<T>(first_panel).start);
         let (count, panel) = (mesh.unknowns() - start, |i: usize| panel_of::<T>(start + i));
-        // Where the type has the numbers, the equation is taken at one of them: f cannot be had elsewhere.
-        let target = |i: usize| {
-            mesh.rounded(panel(i), mesh.node(operator.element(), start + i), Room::RoundedNodes)
-        };
+        let targets: Vec<Point<T>> =
+            (start..mesh.unknowns()).map(|i| target(operator, u, i)).collect::<Result<_>>()?;
         let rhs = (0..count)
-            .map(|i| rhs_on(operator, mesh, panel(i), target(i).x))
+            .map(|i| rhs_on(operator, mesh, panel(i), targets[i].x))
             .collect::<Result<_>>()?;
-        let plans = for_each_row(count, &|i| operator.plan(target(i), mesh, Some(u)))?;
+        let plans =
+            for_each_row(count, mesh.unknowns(), &|i| operator.plan(targets[i], mesh, Some(u)))?;
         let is_integrable = plans.iter().all(|plan| plan.is_integrable);
         let unit = |i: usize| if is_integrable { T::one() } else { decaying_unit(mesh, panel(i)) };
         Ok(Self {
@@ -116,6 +121,7 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
             start,
             units: (0..count).map(unit).collect(),
             plans,
+            is_hasty: false,
             rhs,
             shadows,
         })
@@ -126,7 +132,8 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
     pub fn solve(&self, u: &mut Polynomials<T, V>, accuracy: T) -> Result<Solved<T, V>> {
         let is_linear = self.operator.problem.kernel.is_linear;
         let mut state = self.linearize(u)?;
-        for steps in 1..=MOST_STEPS {
+        let most = if self.is_hasty { HASTY_STEPS } else { MOST_STEPS };
+        for steps in 1..=most {
             let Linearization { matrix, residuals, sizes, inherited } = state;
             let (system, mut changes) =
                 match System::new(matrix.into(), LinearSolver::Automatic, &[&residuals]) {
@@ -150,7 +157,13 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
             state =
                 self.damp(u, &step, length(&residuals))?.ok_or(Error::NoSolutionFound { steps })?;
         }
-        Err(Error::NoSolutionFound { steps: MOST_STEPS })
+        Err(Error::NoSolutionFound { steps: most })
+    }
+
+    /// Whether no row has a mass above 1, so that nothing can grow faster than a power.
+    pub fn conserves(&self) -> bool {
+        self.operator.problem.kernel.is_linear
+            && self.plans.iter().all(|plan| plan.mass <= T::one() + T::epsilon().sqrt())
     }
 
     /// Puts `u` at this `share` of the way along a step.
@@ -170,7 +183,7 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
         before: T,
     ) -> Result<Option<Linearization<T, V>>> {
         let mut share = T::one();
-        for _ in 0..=MOST_HALVINGS {
+        for _ in 0..=if self.is_hasty { HASTY_HALVINGS } else { MOST_HALVINGS } {
             match self.linearize(u) {
                 Ok(next) if descends(length(&next.residuals), before, share) => {
                     return Ok(Some(next));
@@ -185,10 +198,24 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
     }
 
     fn linearize(&self, u: &Polynomials<T, V>) -> Result<Linearization<T, V>> {
+        let count = self.plans.len();
         let outputs: Vec<OnceLock<_>> = self.plans.iter().map(|_| OnceLock::new()).collect();
-        let matrix = Matrix::from_rows(self.plans.len(), &|i, own| {
+        let fill = |i: usize, own: &mut [V]| {
             self.linearize_row(u, i, own).map(|output| _ = outputs[i].set(output))
-        })?;
+        };
+        let matrix = if self.start == 0 {
+            Matrix::from_rows(count, &fill)?
+        } else {
+            // The matrix is small, but each of its rows takes in all earlier panels.
+            let rows = for_each_row(count, u.values.len(), &|i| {
+                let mut own = vec![V::zero(); count];
+                fill(i, &mut own).map(|()| own)
+            })?;
+            Matrix::from_rows(count, &|i, own| {
+                own.copy_from_slice(&rows[i]);
+                Ok(())
+            })?
+        };
         let (residuals, inherited): (Vec<Residual<T, V>>, _) =
             outputs.into_iter().filter_map(OnceLock::into_inner).unzip();
         let (residuals, sizes) = residuals

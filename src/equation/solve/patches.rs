@@ -20,6 +20,7 @@ pub(super) fn finish<T: Real, V: Scalar<T>>(
     error: T,
     condition: T,
 ) -> Result<Solution<T, V>> {
+    operator.close();
     let mut patches = Vec::new();
     for panel in (0..u.mesh.panels()).filter(|&panel| needs_patch(&u.mesh, panel)) {
         let exact = |x: T| iterated(operator, &u, panel, x).map(|value| (x, value));

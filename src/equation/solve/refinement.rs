@@ -5,8 +5,8 @@
 //! ill-conditioned equation amplifies small errors, and it is part of the estimate.
 
 use super::stall::{Round, Settling, Stall, unreachable};
+use super::trend::Trend;
 use crate::equation::operator::Operator;
-use crate::equation::problem::Progress;
 use crate::equation::space::{Indicators, Mesh, OpenEnds};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar, epsilons};
@@ -55,6 +55,8 @@ pub(super) struct Assessment<T> {
     pub indicators: Indicators<T>,
     /// The error that the indicators stand for.
     pub local_error: T,
+    /// The part of that which is only a bound. Differences that fall steadily take its place.
+    pub loose_error: T,
     /// The error that no refinement removes: rounding, and that of the rows.
     pub floor: T,
     /// What the relative tolerance refers to.
@@ -122,7 +124,7 @@ pub(super) fn run<T: Real, V: Scalar<T>, K: Task<T, V>>(
         let (attempt, difference) = course.attempt(task, operator, best)?;
         let Attempt { assessment, error, .. } = &*best.insert(attempt);
         let (unknowns, error) = (course.mesh.unknowns(), *error);
-        options.report(Progress { unknowns, evaluations: operator.evaluations(), error })?;
+        operator.report(unknowns, error)?;
         let tolerance = wanted.bound(assessment.scale);
         if has_converged(difference, error, tolerance) {
             return Ok(());
@@ -157,6 +159,7 @@ struct Course<T> {
     accuracy: T,
     stall: Stall<T>,
     settling: Settling<T>,
+    trend: Trend<T>,
 }
 
 impl<T: Real> Course<T> {
@@ -168,6 +171,7 @@ impl<T: Real> Course<T> {
             accuracy,
             stall: Stall::new(),
             settling: Settling::new(),
+            trend: Trend::new(),
         }
     }
 
@@ -189,7 +193,7 @@ impl<T: Real> Course<T> {
             }
             self.mesh = self.mesh.halved(|_| true, OpenEnds::Grow);
         };
-        let Assessment { local_error, floor, .. } = assessment;
+        let Assessment { local_error, loose_error, floor, .. } = assessment;
         let difference = match (earlier, self.purpose) {
             (Some(coarse), Purpose::Check | Purpose::RefineAndCheck) => {
                 let discount = discount(local_error, coarse.assessment.local_error);
@@ -197,7 +201,12 @@ impl<T: Real> Course<T> {
             }
             _ => None,
         };
-        let error = difference.unwrap_or(local_error) + local_error + floor;
+        let error = match self.trend.remainder(difference) {
+            Some(remainder) if loose_error > T::zero() => {
+                remainder + (local_error - loose_error) + floor
+            }
+            _ => difference.unwrap_or(local_error) + local_error + floor,
+        };
         Ok((Attempt { level, assessment, error }, difference))
     }
 
@@ -240,7 +249,8 @@ impl<T: Real> Course<T> {
             .larger(assessment.floor * T::of(FLOOR_SHARE))
             .larger(assessment.noise());
         let refined = self.mesh.refined(indicators, goal.larger(worst * T::of(MARKED_SHARE)));
-        if self.settling.is_hopeless(error / assessment.scale) && is_spreading(&self.mesh, &refined)
+        if self.settling.is_hopeless(error / assessment.scale, self.mesh.unknowns())
+            && is_spreading(&self.mesh, &refined)
         {
             let steps = self.settling.fruitless;
             return Err(Error::NoConvergence { what: "the solution toward infinity", steps });

@@ -12,6 +12,8 @@ const ROWS_GAIN: f64 = 0.25;
 const PROGRESS: f64 = 0.5;
 /// More rounds than this without progress have moved an open end by thirty decades.
 const MOST_FRUITLESS: usize = 24;
+/// A round on more unknowns than this counts for several, by the square.
+const SMALL_MESH: usize = 400;
 /// A solution whose error is above this share of its size has not settled.
 const UNSETTLED: f64 = 0.01;
 
@@ -79,22 +81,33 @@ pub(super) struct Settling<T> {
     least_error: T,
     /// The rounds since the last that made progress.
     pub fruitless: usize,
+    /// Their cost, in rounds on a small mesh.
+    cost: usize,
+    unknowns: usize,
 }
 
 impl<T: Real> Settling<T> {
     pub fn new() -> Self {
-        Self { least_error: T::infinity(), fruitless: 0 }
+        Self { least_error: T::infinity(), fruitless: 0, cost: 0, unknowns: 0 }
     }
 
-    /// Takes a round's relative `error`, and says whether that has stayed large for too long.
-    pub fn is_hopeless(&mut self, error: T) -> bool {
+    /// Takes a round's relative `error` and its `unknowns`, and says whether that has stayed large for too long.
+    pub fn is_hopeless(&mut self, error: T, unknowns: usize) -> bool {
+        let before = std::mem::replace(&mut self.unknowns, unknowns);
         if error < self.least_error * T::of(PROGRESS) {
-            (self.least_error, self.fruitless) = (error, 0);
+            (self.least_error, self.fruitless, self.cost) = (error, 0, 0);
         } else {
             self.fruitless += 1;
+            self.cost +=
+                if creeps(before, unknowns) { (unknowns / SMALL_MESH).pow(2).max(1) } else { 1 };
         }
-        self.fruitless > MOST_FRUITLESS && error > T::of(UNSETTLED)
+        self.cost > MOST_FRUITLESS && error > T::of(UNSETTLED)
     }
+}
+
+/// Whether a mesh has grown by less than half. It then follows a wave outward, and is not about to resolve it.
+fn creeps(before: usize, after: usize) -> bool {
+    2 * after < 3 * before
 }
 
 #[cfg(test)]
@@ -135,7 +148,7 @@ mod tests {
     fn a_large_error_that_does_not_halve_in_25_rounds_is_hopeless() {
         let rounds = |error: fn(i32) -> f64| {
             let mut settling = Settling::new();
-            (0..100).find(|&k| settling.is_hopeless(error(k)))
+            (0..100).find(|&k| settling.is_hopeless(error(k), 100))
         };
         assert_eq!(
             [rounds(|_| 0.02), rounds(|_| 0.005), rounds(|k| 0.97f64.powi(k))],

@@ -6,7 +6,6 @@ use super::assess::check_panel;
 use super::first_mesh::Start;
 use super::newton::{Block, Shadows, Solved, starting_values};
 use crate::equation::operator::Operator;
-use crate::equation::problem::Progress;
 use crate::equation::space::{Point, Polynomials, order, unknowns_on};
 use crate::error::{Error, Result};
 use crate::linalg::noise;
@@ -27,6 +26,9 @@ const LARGEST_GROWTH: f64 = 1e3;
 const NOISE_MARGIN: f64 = 4.0;
 /// More amplification than this excuses nothing, since a narrower panel would have less.
 const EXCUSED_GROWTH: f64 = 8.0;
+
+/// The error that a panel may have, given the largest |u| up to its end.
+pub(super) type Goal<'g, T> = dyn Fn(T) -> T + 'g;
 
 /// What all steps of one march share.
 #[derive(Clone, Copy)]
@@ -70,35 +72,29 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         T::one().larger(self.floor() / (T::of(SYSTEMATIC) * self.largest_defect))
     }
 
-    /// Solves on the panel up to `edge`, and returns its error. Under a finite `limit` the panel is
+    /// Solves on the panel up to `edge`, and returns its error. Given a `goal`, the panel is
     /// dropped again, with `None`, if its error is above that or a narrower one might be solvable.
     pub fn step(
         &mut self,
         route: &Route<'_, '_, '_, T, V>,
         edge: Point<T>,
-        limit: T,
+        goal: Option<&Goal<'_, T>>,
     ) -> Result<Option<T>> {
         let (operator, problem, panel) =
             (route.operator, route.operator.problem, self.u.mesh.panels());
         let own = unknowns_on::<T>(panel);
         problem.options.admit::<V>(own.end, DEFAULT_UNKNOWNS, WORDS_PER_UNKNOWN)?;
-        let outcome = self.extend(route, edge).and_then(|()| self.solve_last_panel(route, limit));
+        let outcome = self.extend(route, edge).and_then(|()| self.solve_last_panel(route, goal));
         if let Ok(Some(error)) = outcome {
             self.local_error = self.local_error.larger(error);
-            problem.options.report(Progress {
-                unknowns: own.end,
-                evaluations: operator.evaluations(),
-                error: self.local_error,
-            })?;
+            operator.report(own.end, self.local_error)?;
             return outcome;
         }
         self.u.mesh.continue_to(panel, None);
         self.u.values.truncate(own.start);
         self.u.update(operator.element(), panel);
         match outcome {
-            Err(cause)
-                if limit.is_finite() && may_be_too_wide(&cause, problem.kernel.is_linear) =>
-            {
+            Err(cause) if goal.is_some() && may_be_too_wide(&cause, problem.kernel.is_linear) => {
                 Ok(None)
             }
             outcome => outcome,
@@ -121,16 +117,22 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         Ok(())
     }
 
-    fn solve_last_panel(&mut self, route: &Route<'_, '_, '_, T, V>, limit: T) -> Result<Option<T>> {
+    fn solve_last_panel(
+        &mut self,
+        route: &Route<'_, '_, '_, T, V>,
+        goal: Option<&Goal<'_, T>>,
+    ) -> Result<Option<T>> {
         let (operator, u) = (route.operator, &mut self.u);
         let panel = u.mesh.panels() - 1;
-        let solved = Block::new(operator, u, panel, &self.shadows)?.solve(u, route.accuracy)?;
+        let mut block = Block::new(operator, u, panel, &self.shadows)?;
+        block.is_hasty = goal.is_some();
+        let solved = block.solve(u, route.accuracy)?;
         let check = check_panel(operator, u, panel, &route.start.checkpoints)?;
         let (growth, defect) = (solved.system.inverse_norm(), max_modulus(&solved.defects));
         let scale = self.scale.larger(max_modulus(u.panel_values(panel)));
-        let limit = if self.scale > T::zero() { limit * (scale / self.scale) } else { limit };
+        let limit = goal.map_or(T::infinity(), |goal| goal(scale));
         let is_too_wrong = check.error > limit && !is_within_defects(check.error, growth, defect);
-        if is_too_wrong || (limit.is_finite() && amplifies_too_much(growth)) {
+        if is_too_wrong || (goal.is_some() && amplifies_too_much(growth) && !block.conserves()) {
             return Ok(None);
         }
         self.extend_shadows(&solved, check.stuck())?;

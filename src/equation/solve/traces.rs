@@ -1,10 +1,10 @@
 //! The traces of K and K², by integration of the kernel itself.
 
 use super::diagonal::{self, Mended};
-use crate::adaptive::{Effort, survey_function, survey_inexact};
-use crate::equation::operator::{Operator, restate};
+use crate::adaptive::{Effort, survey_inexact};
+use crate::equation::operator::{Operator, restate, survey_through_noise};
 use crate::error::{Error, Result};
-use crate::real::{Real, Scalar, compare, epsilons};
+use crate::real::{Order, Real, Scalar, compare, epsilons};
 
 /// An inner integral gets this share of the tolerance, so that the outer one sees no noise.
 const INNER_SHARE: f64 = 0.01;
@@ -19,6 +19,8 @@ pub(super) struct Traces<T, V> {
     pub of_square: V,
     /// What their errors add to that of the determinant's logarithm.
     pub error: T,
+    /// Whether the formula cancels beside the diagonal.
+    pub is_unsound: bool,
 }
 
 struct Integrated<T, V> {
@@ -33,7 +35,7 @@ impl<T: Real, V: Scalar<T>> Traces<T, V> {
             (trace(operator, is_unsound)?, trace_of_square(operator, is_unsound)?);
         let lambda = operator.problem.lambda.modulus();
         let error = lambda * first.error + lambda * lambda * second.error;
-        Ok(Self { of_kernel: first.value, of_square: second.value, error })
+        Ok(Self { of_kernel: first.value, of_square: second.value, error, is_unsound })
     }
 }
 
@@ -47,15 +49,25 @@ fn integral<T: Real, V: Scalar<T>>(
     f: &mut dyn FnMut(T) -> (V, T),
 ) -> Result<Integrated<T, V>> {
     let (problem, (a, b)) = (operator.problem, operator.problem.range);
-    let mut cuts: Vec<T> = problem.break_points.iter().copied().chain(x).chain([a, b]).collect();
+    let mut cuts: Vec<T> = problem
+        .break_points
+        .iter()
+        .copied()
+        .chain(operator.terrain.places())
+        .chain(x)
+        .chain([a, b])
+        .collect();
     cuts.sort_by(|&a, &b| compare(a, b));
     cuts.dedup();
     let found = if is_unsound {
         survey_inexact(f, &cuts, effort)?
     } else {
-        survey_function(&mut |t| f(t).0, &cuts, effort)?
+        let mut row = |points: &[T], values: &mut [V]| {
+            values.iter_mut().zip(points).for_each(|(value, &t)| *value = f(t).0)
+        };
+        survey_through_noise(&mut row, &cuts, effort, false)?
     };
-    operator.count(2 * found.evaluations);
+    operator.count(2 * found.evaluations)?;
     let error = found.error + epsilons::<T>(ROUNDINGS) * found.mass;
     found.fault.map_or(Ok(Integrated { value: found.total, error }), Err)
 }
@@ -68,7 +80,7 @@ pub(super) fn square_at<T: Real, V: Scalar<T>>(
 ) -> Result<(V, T)> {
     let kernel = &operator.problem.kernel;
     let effort = Effort {
-        negligible: T::zero(),
+        negligible: negligible(operator, 2) * T::of(INNER_SHARE) / reach(operator, x),
         tolerance: operator.tolerance * T::of(INNER_SHARE),
         ..operator.effort()
     };
@@ -77,7 +89,31 @@ pub(super) fn square_at<T: Real, V: Scalar<T>>(
     let mut f =
         |t: T| mended.as_ref().map_or_else(|| (product(t), T::zero()), |mended| mended.at(t));
     let found = integral(operator, Some(x), effort, is_unsound, &mut f);
-    found.map(|found| (found.value, found.error)).map_err(|cause| restate(cause, x))
+    match found.map_err(|cause| restate(cause, x)) {
+        Err(Error::NonFiniteKernel { .. }) if operator.has_faded(x)? => Ok((V::zero(), T::zero())),
+        found => found.map(|found| (found.value, found.error)),
+    }
+}
+
+/// The error that does not matter in the trace of this `power` of K. The logarithm's own counts, not a relative one.
+fn negligible<T: Real, V: Scalar<T>>(operator: &Operator<'_, '_, T, V>, power: i32) -> T {
+    operator.tolerance
+        / operator
+            .problem
+            .lambda
+            .modulus()
+            .larger(T::min_positive_value().sqrt().sqrt())
+            .powi(power)
+}
+
+/// The length that a sample of the diagonal at `x` stands for, at most.
+fn reach<T: Real, V: Scalar<T>>(operator: &Operator<'_, '_, T, V>, x: T) -> T {
+    let (a, b) = operator.problem.range;
+    if (b - a).is_finite() {
+        (x - a).smaller(b - x).larger((b - a) * T::epsilon())
+    } else {
+        x.abs().larger(operator.terrain.unit)
+    }
 }
 
 /// A formula such as sin(x − t)/(x − t) has its limit taken.
@@ -123,8 +159,13 @@ fn trace_of_square<T: Real, V: Scalar<T>>(
         }
         latest.clone().unwrap_or((V::zero(), T::zero()))
     };
-    let effort = Effort { budget: OUTER_BUDGET, search: OUTER_SEARCH, ..operator.effort() };
-    let outer = integral(operator, None, effort, is_unsound, &mut inner);
+    let effort = Effort {
+        negligible: negligible(operator, 2),
+        budget: OUTER_BUDGET,
+        search: OUTER_SEARCH,
+        ..operator.effort()
+    };
+    let outer = integral(operator, None, effort, true, &mut inner);
     latest.and(outer)
 }
 

@@ -14,6 +14,9 @@ const NEAR_ANCHOR: f64 = 4.0;
 /// Beyond an open end, the equation is tested at these multiples of the end's distance. Tuned.
 const FAR_MULTIPLES: [f64; 5] = [1.5, 3.0, 10.0, 100.0, 1e4];
 
+/// An open end lies at least this power of ε of its place from its anchor, so that the panel can be split.
+const LEAST_REACH_POWER: f64 = 0.7;
+
 /// What a panel may hold enough of the type's numbers for.
 #[derive(Clone, Copy)]
 pub(crate) enum Room {
@@ -64,9 +67,21 @@ pub(crate) fn narrowest_at<T: Real>(x: T) -> T {
 impl<T: Real> Mesh<T> {
     /// The coarsest mesh with edges at the `breaks`, which lie in the range.
     pub fn new(range: (T, T), breaks: impl IntoIterator<Item = T>) -> Self {
+        Self::in_units(range, breaks, T::one(), true)
+    }
+
+    /// The same, reaching one `unit` toward infinity. The whole line gets an edge at 0 if it `needs_origin`.
+    pub(super) fn in_units(
+        range: (T, T),
+        breaks: impl IntoIterator<Item = T>,
+        unit: T,
+        needs_origin: bool,
+    ) -> Self {
         let mut inner: Vec<T> = breaks
             .into_iter()
-            .chain((!range.0.is_finite() && !range.1.is_finite()).then_some(T::zero()))
+            .chain(
+                (needs_origin && !range.0.is_finite() && !range.1.is_finite()).then_some(T::zero()),
+            )
             .collect();
         inner.sort_by(|&a, &b| compare(a, b));
         let is_apart = |a: T, b: T| b - a >= narrowest_at(a.abs().smaller(b.abs()));
@@ -78,7 +93,7 @@ impl<T: Real> Mesh<T> {
         }
         anchors.extend(range.1.is_finite().then_some(range.1));
         let (first, last) = (anchors[0], anchors[anchors.len() - 1]);
-        let reach = |x: T| (x.abs() * T::epsilon().sqrt()).larger(T::one());
+        let reach = |x: T| (x.abs() * T::epsilon().powf(T::of(LEAST_REACH_POWER))).larger(unit);
         let below = range.0.is_infinite().then(|| first - reach(first));
         let above = range.1.is_infinite().then(|| last + reach(last));
         let edges: Vec<_> =

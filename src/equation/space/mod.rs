@@ -2,7 +2,7 @@
 //!
 //! A [`Mesh`] cuts the range into *panels*. On each, the [`Element`] holds a polynomial by its values
 //! at the Gauss nodes, and [`Polynomials`] is one such function on a whole mesh. [`splitting`] turns a
-//! mesh and its [`Indicators`] into the next mesh.
+//! mesh and its [`Indicators`] into the next mesh. The first one follows the kernel's [`Terrain`].
 //!
 //! - An *anchor* is a finite limit or a break point: a place where singular behaviour is expected,
 //!   and toward which panels are graded.
@@ -15,9 +15,11 @@ mod mesh;
 mod point;
 mod polynomials;
 mod splitting;
+mod terrain;
 
 pub(super) use element::{Element, Lanes, order, panel_of, unknowns_on, zeros};
 pub(super) use mesh::{Mesh, Room, narrowest_at};
 pub(super) use point::Point;
 pub(super) use polynomials::Polynomials;
 pub(super) use splitting::{Indicators, OpenEnds};
+pub(super) use terrain::{Seat, Terrain};

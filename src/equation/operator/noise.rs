@@ -1,0 +1,117 @@
+//! Rows whose formula cancels throughout, as u³ − u does near u = 1. A survey would take the steps
+//! of its rounding for features, so it is told how large they are.
+
+use crate::adaptive::{Effort, Survey, survey, survey_noisy};
+use crate::error::Result;
+use crate::real::{GOLDEN_SHARE, Order, Real, Scalar, compare, epsilons, max_modulus, ulp};
+
+/// A probe has this many points. Its highest difference is then 59 times the noise: √(14 choose 7).
+const POINTS: usize = 8;
+const GAIN: f64 = 58.6;
+/// They lie this share of the row apart. A wave of a hundred periods leaves only rounding.
+const SPACING: f64 = 1e-5;
+/// A row has this many probes. The second loudest counts, since one may meet a feature.
+const PROBES: usize = 8;
+/// The noise may be this many times louder elsewhere.
+const MARGIN: f64 = 8.0;
+/// Any formula may be off by this many roundings.
+const PLAIN_ROUNDINGS: f64 = 8.0;
+/// A survey has gone badly if it takes more evaluations than this, or misses its tolerance by this factor.
+const PLAIN_EVALUATIONS: usize = 30_000;
+const PLAIN_MISS: f64 = 100.0;
+/// It is then made again, with the noise taken for this many times as loud.
+const ESCALATION: f64 = 32.0;
+
+type Row<'f, T, V> = dyn FnMut(&[T], &mut [V]) + 'f;
+
+/// Surveys `f`. Its noise is measured first if it `may_cancel`, and otherwise if a plain survey goes badly.
+pub(crate) fn survey_through_noise<T: Real, V: Scalar<T>>(
+    f: &mut Row<'_, T, V>,
+    cuts: &[T],
+    effort: Effort<T>,
+    may_cancel: bool,
+) -> Result<Survey<T, V>> {
+    let (low, high) = (cuts[0], cuts[cuts.len() - 1]);
+    let attempt = |f: &mut Row<'_, T, V>, noise: T, effort| {
+        if noise > T::zero() {
+            survey_noisy(f, noise, cuts, effort)
+        } else {
+            survey(f, cuts, effort)
+        }
+    };
+    let measured = may_cancel.then(|| noise_of(f, low, high));
+    let (noise, budget) = (measured.unwrap_or(T::zero()), effort.budget.min(PLAIN_EVALUATIONS));
+    let first = attempt(f, noise, Effort { budget, ..effort })?;
+    let expected = effort.negligible.larger(effort.tolerance * first.mass)
+        + if noise > T::zero() { noise * (high - low) } else { T::zero() };
+    let is_cut_short = first.evaluations > budget;
+    if !(is_cut_short || (first.fault.is_none() && misses_badly(first.error, expected))) {
+        return Ok(first);
+    }
+    let noise = measured.map_or_else(|| noise_of(f, low, high), |noise| noise * T::of(ESCALATION));
+    let second = attempt(f, noise, effort)?;
+    let evaluations = first.evaluations + second.evaluations + PROBES * POINTS;
+    let is_better = is_cut_short || (second.fault.is_none() && second.error < first.error);
+    Ok(Survey { evaluations, ..if is_better { second } else { first } })
+}
+
+fn misses_badly<T: Real>(error: T, expected: T) -> bool {
+    error > T::of(PLAIN_MISS) * expected
+}
+
+/// The size of the noise between two limits, or zero if it is no more than any formula has.
+fn noise_of<T: Real, V: Scalar<T>>(f: &mut Row<'_, T, V>, low: T, high: T) -> T {
+    // A power of two adds without rounding.
+    let step = ((high - low) * T::of(SPACING)).log2().floor().exp2();
+    if !(step.is_finite() && step > ulp(low.abs().larger(high.abs()))) {
+        return T::zero();
+    }
+    let mut size = T::zero();
+    let mut levels: [T; PROBES] = std::array::from_fn(|probe| {
+        let share = T::of((probe as f64 + GOLDEN_SHARE) / PROBES as f64);
+        let start = ((low + (high - low) * share) / step).floor() * step;
+        let (points, mut values) = (
+            std::array::from_fn::<T, POINTS, _>(|k| start + step * T::from_count(k)),
+            [V::zero(); POINTS],
+        );
+        f(&points, &mut values);
+        size = size.larger(max_modulus(&values));
+        for order in 1..POINTS {
+            (0..POINTS - order).for_each(|k| values[k] = values[k + 1] - values[k]);
+        }
+        if values[0].finite() { values[0].modulus() / T::of(GAIN) } else { T::zero() }
+    });
+    levels.sort_by(|&a, &b| compare(b, a));
+    if is_more_than_rounding(levels[1], size) { levels[1] * T::of(MARGIN) } else { T::zero() }
+}
+
+fn is_more_than_rounding<T: Real>(noise: T, size: T) -> bool {
+    noise > epsilons::<T>(PLAIN_ROUNDINGS) * size
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn noise(f: fn(f64) -> f64) -> f64 {
+        noise_of(
+            &mut |points: &[f64], values: &mut [f64]| {
+                values.iter_mut().zip(points).for_each(|(value, &t)| *value = f(t))
+            },
+            0.0,
+            1.0,
+        )
+    }
+
+    #[test]
+    fn cancellation_is_noise_and_a_wave_or_a_jump_is_not() {
+        assert!((1e-16..2e-15).contains(&noise(|t| (1e-6 * t).exp() - 1.0)));
+        assert_eq!(
+            [
+                noise(|t| 2.0 + (30.0 * t).sin()),
+                noise(|t| f64::from(t > GOLDEN_SHARE / 8.0 + 2e-5))
+            ],
+            [0.0; 2]
+        );
+    }
+}

@@ -1,0 +1,140 @@
+//! Whether a solution that fits is the only one. That is in doubt only where the kernel keeps all of
+//! its weight toward an end, since the operator is then not compact.
+
+use super::newton::{Block, Shadows, starting_values};
+use crate::equation::operator::Operator;
+use crate::equation::space::{Mesh, OpenEnds, Point, Polynomials};
+use crate::error::{Error, Result};
+use crate::real::{Order, Real, Scalar};
+use crate::side::Side;
+
+/// A row keeps its weight if its mass is within this many of the surveys' tolerances of 1, or above.
+const MASS_TOLERANCES: f64 = 100.0;
+/// The mesh grows sixteenfold this often. A drift below 10⁻⁶ of the kernel's width is not noticed.
+const MOST_GROWTHS: usize = 5;
+/// With a drift away from the limit, the inverse grows as the length does, and the solution is unique.
+const LINEAR_GROWTH: f64 = 24.0;
+/// With no drift it grows as the square. Only a second bounded solution makes it grow this much faster.
+const BEYOND_POWERS: f64 = 1024.0;
+/// Above this share of 1/ε, the growth of an inverse says nothing more.
+const TELLING_SHARE: f64 = 1e-4;
+/// A Volterra kernel's weight at its lower limit is taken at these shares of the range.
+const NEAR_START: [f64; 2] = [1e-6, 1e-9];
+/// It does not vanish there if the nearer has this share of the farther.
+const KEPT_SHARE: f64 = 0.99;
+
+/// Fails if the equation that `u` solves becomes singular as its open ends move out.
+pub(super) fn check_far_field<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    u: &Polynomials<T, V>,
+) -> Result<()> {
+    if !operator.problem.kernel.is_linear || operator.has_truncated_rows() {
+        return Ok(());
+    }
+    let outcome = keeps_weight(operator, &u.mesh)
+        .and_then(|keeps| if keeps { watch_growth(operator, u) } else { Ok(()) });
+    // What else goes wrong so far out is no fault of the solution's.
+    outcome.or_else(|cause| {
+        if matches!(cause, Error::Singular { .. }) { Err(cause) } else { operator.count(0) }
+    })
+}
+
+fn keeps_weight<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    mesh: &Mesh<T>,
+) -> Result<bool> {
+    let wide = mesh.halved(|_| false, OpenEnds::Grow).halved(|_| false, OpenEnds::Grow);
+    for side in mesh.open_sides() {
+        let plan =
+            operator.plan(wide.edge(wide.outer_panel(side), side.opposite()), &wide, None)?;
+        if plan.mass + plan.error > T::one() - T::of(MASS_TOLERANCES) * operator.tolerance {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn watch_growth<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    u: &Polynomials<T, V>,
+) -> Result<()> {
+    let inverse_norm = |mesh: &Mesh<T>| {
+        let values = starting_values(operator.problem, Some(u), mesh.nodes(operator.element()))?;
+        let mut u = Polynomials::new(operator.element(), mesh.clone(), values);
+        Ok::<T, Error>(
+            Block::new(operator, &u, 0, &Shadows::default())?
+                .solve(&mut u, T::one())?
+                .system
+                .inverse_norm(),
+        )
+    };
+    let mut mesh = u.mesh.clone();
+    let mut before = inverse_norm(&mesh)?;
+    for _ in 0..MOST_GROWTHS {
+        mesh = mesh.halved(|_| false, OpenEnds::Grow);
+        let after = inverse_norm(&mesh)?;
+        if outgrows_powers(after / before) {
+            return Err(Error::Singular { condition: after.as_f64() });
+        } else if after < before * T::of(LINEAR_GROWTH)
+            || after * T::epsilon() > T::of(TELLING_SHARE)
+        {
+            break;
+        }
+        before = after;
+    }
+    Ok(())
+}
+
+fn outgrows_powers<T: Real>(growth: T) -> bool {
+    growth > T::of(BEYOND_POWERS)
+}
+
+/// Fails if a Volterra kernel has a weight of 1 or more right at the lower limit, as 2/x does. Some
+/// power of x − a then solves the equation without a right-hand side.
+pub(super) fn check_start<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    mesh: &Mesh<T>,
+) -> Result<()> {
+    let (problem, start) = (operator.problem, mesh.end(Side::Low));
+    if !problem.kernel.is_linear || problem.kernel.at(start.x, start.x).finite() {
+        return Ok(());
+    }
+    let weight = |share: f64| {
+        let x = Point::new(start.x + mesh.extent * T::of(share));
+        let mut row = vec![V::zero(); mesh.unknowns()];
+        operator.row(&operator.plan(x, mesh, None)?, mesh, &mut row)?;
+        Ok::<_, Error>(crate::sum::sum(row.into_iter()).to_complex())
+    };
+    let [Ok(far), Ok(near)] = NEAR_START.map(weight) else { return operator.count(0) };
+    let is_real = near.im.abs() <= T::epsilon().sqrt() * near.re;
+    if is_real && near.re >= (T::one() - T::epsilon().sqrt()).larger(far.re * T::of(KEPT_SHARE)) {
+        return Err(Error::Singular { condition: f64::INFINITY });
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::equation::problem::problem_of;
+
+    #[test]
+    fn a_cube_outgrows_the_powers_that_a_unique_solution_has() {
+        assert!(outgrows_powers(16f64.powi(3)) && !outgrows_powers(16f64.powi(2)));
+    }
+
+    #[test]
+    fn a_weight_of_one_at_the_start_is_singular() {
+        let is_singular = |kernel: fn(f64, f64) -> f64| {
+            let mut problem = problem_of(kernel);
+            problem.is_volterra = true;
+            check_start(&Operator::new(&problem), &Mesh::new(problem.range, [])).is_err()
+        };
+        assert!(
+            is_singular(|x, _| 1.0 / x)
+                && !is_singular(|x, _| 0.99 / x)
+                && !is_singular(|x, _| -9.0 / x)
+        );
+        assert!(!is_singular(|x, _| 1e6 / x.sqrt()));
+    }
+}
