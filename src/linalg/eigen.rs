@@ -4,6 +4,7 @@
 //! projected problem goes to the back end.
 
 use num_complex::{Complex, Complex64};
+use rayon::prelude::*;
 
 use super::backend::{self, Factors};
 use super::gmres::Operator;
@@ -12,7 +13,7 @@ use super::vector::{add_multiple, inner, noise, orthogonalize};
 use crate::error::{Error, Result};
 use crate::memory::{bytes_of, require_bytes};
 use crate::real::{Order, Real, Scalar};
-use crate::sum::length;
+use crate::sum::{length, vectorized};
 
 /// The space grows to this many dimensions, where the projected problem takes about a second.
 const MOST_DIMENSIONS: usize = 500;
@@ -26,6 +27,8 @@ const TIE_BREAK: f64 = 1e-12;
 const LEAST_GAP: f64 = 1e-11;
 /// Each round of refinement in a wide type gains the digits of an `f64`, less those of a small gap.
 const REFINEMENTS: usize = 3;
+/// Fewer multiplications than this are not worth waking a thread for.
+const THREADED_PRODUCTS: usize = 1 << 20;
 
 pub(crate) struct Eigenpair<T> {
     pub value: Complex<T>,
@@ -89,16 +92,24 @@ pub(crate) fn leading<T: Real, V: Scalar<T>>(
     }
 }
 
+/// `work` on each index below `count`, on all threads if that pays at this `cost` for each.
+fn each<R: Send>(count: usize, cost: usize, work: &(dyn Fn(usize) -> R + Sync)) -> Vec<R> {
+    if count * cost < THREADED_PRODUCTS {
+        return (0..count).map(work).collect();
+    }
+    crate::machine::prepare_threads();
+    (0..count).into_par_iter().map(work).collect()
+}
+
 fn ritz_pairs<T: Real, V: Scalar<T>>(
     basis: &[Vec<V>],
     images: &[Vec<V>],
     count: usize,
 ) -> Result<Vec<Eigenpair<T>>> {
     let size = basis.len();
-    let projected: Vec<Vec<Complex<T>>> = basis
-        .iter()
-        .map(|row| images.iter().map(|image| inner(row, image).to_complex()).collect())
-        .collect();
+    let projected: Vec<Vec<Complex<T>>> = each(size, size * basis[0].len(), &|i| {
+        images.iter().map(|image| inner(&basis[i], image).to_complex()).collect()
+    });
     let scale = projected
         .iter()
         .fold(T::min_positive_value(), |max, row| max.larger(crate::real::max_modulus(row)));
@@ -147,9 +158,21 @@ fn ritz_pairs<T: Real, V: Scalar<T>>(
         let combine = |columns: &[Vec<V>]| {
             let mut sum = vec![Complex::<T>::from(T::zero()); columns[0].len()];
             for (column, &share) in columns.iter().zip(&small) {
-                sum.iter_mut()
-                    .zip(column)
-                    .for_each(|(sum, &entry)| *sum += share / norm * entry.to_complex());
+                let share = share / norm;
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (sum, &entry) in sum.iter_mut().zip(column) {
+                            let z = entry.to_complex();
+                            let term = if V::COMPLEX {
+                                share * z
+                            } else {
+                                Complex::new(share.re * z.re, share.im * z.re)
+                            };
+                            (sum.re, sum.im) = (sum.re + term.re, sum.im + term.im);
+                        }
+                    },
+                );
             }
             sum
         };
@@ -157,5 +180,5 @@ fn ritz_pairs<T: Real, V: Scalar<T>>(
         add_multiple::<T, _>(&mut image, -value, &vector);
         Eigenpair { value, vector, residual: length(&image) }
     };
-    Ok((0..count).map(pair).collect())
+    Ok(each(count, size * basis[0].len(), &pair))
 }
