@@ -147,6 +147,14 @@ pub enum Error {
     #[non_exhaustive]
     Unsupported { what: &'static str, advice: &'static str },
 
+    /// An eigenvalue that was asked for does not stand clear of a continuous spectrum, which reaches at
+    /// least to the modulus `radius`.
+    #[error(
+        "the kernel keeps its weight toward an end, so the operator has a continuous spectrum out to about {radius:.3e}, and fewer eigenvalues beyond that than were asked for; ask for fewer, or shorten the range"
+    )]
+    #[non_exhaustive]
+    ContinuousSpectrum { radius: f64 },
+
     /// A callback asked for the work to stop.
     #[error("the work was cancelled")]
     Cancelled,

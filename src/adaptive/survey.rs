@@ -20,6 +20,9 @@ use crate::tolerance::Tolerance;
 /// have degree 31, and are taken to make this share of it. Tuned.
 const HIGH_ORDER_SHARE: f64 = 0.01;
 
+/// A mass below this power of the least normal number is near underflow: 10⁻²⁴⁶ for `f64`.
+const FAINT_POWER: f64 = 0.8;
+
 /// An interval on which the function is smooth, in x or in the logarithm of a distance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stretch<T, V> {
@@ -107,6 +110,8 @@ pub(crate) struct Survey<T, V> {
     pub mass: T,
     /// The error of a rule that is of high order on each stretch.
     pub error: T,
+    /// The part of that which is the samples' own.
+    pub doubt: T,
     /// Why the survey ended early, if it did. Rounding is no such reason.
     pub fault: Option<Error>,
     pub evaluations: usize,
@@ -121,6 +126,7 @@ impl<T: Real, V: Scalar<T>> Survey<T, V> {
             total: V::zero(),
             mass: T::zero(),
             error: T::zero(),
+            doubt: T::zero(),
             fault: None,
             evaluations: 0,
         }
@@ -178,7 +184,13 @@ pub(crate) fn survey_noisy<T: Real, V: Scalar<T>>(
     cuts: &[T],
     effort: Effort<T>,
 ) -> Result<Survey<T, V>> {
-    survey_from(f, Some(&Noise(noise)), cuts, effort)
+    let found = survey_from(f, Some(&Noise(noise)), cuts, effort)?;
+    // Noise averages out over the samples.
+    let share = T::from_count(NODES * found.stretches.len().max(1)).sqrt().recip();
+    Ok(Survey {
+        error: (found.error - found.doubt).larger(T::zero()) + found.doubt * share,
+        ..found
+    })
 }
 
 /// The errors of the samples so far, by their places.
@@ -291,15 +303,23 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     let mut stretches: Vec<_> = on_panels.chain(tails.iter().map(Stretch::on_tail)).collect();
     stretches.extend(zones.iter().map(Stretch::on_zone));
     stretches.sort_unstable_by(|a, b| crate::real::compare(a.low, b.low));
+    let mass = driver.estimate(width, goal, Unseen::nothing()).mass;
+    let is_lost = is_near_underflow(mass) && !matches!(outcome, Err(Error::NonFiniteValue { .. }));
     Ok(Survey {
         total: crate::sum::sum(stretches.iter().map(|stretch| stretch.value)),
         stretches,
         features: sampler.features.take().unwrap_or_default(),
-        mass: driver.estimate(width, goal, Unseen::nothing()).mass,
-        error,
-        fault: outcome.err().filter(|cause| !is_counted(cause)),
+        mass,
+        error: if is_lost { error.smaller(mass) } else { error },
+        doubt: panels.iter().fold(T::zero(), |sum, panel| sum + panel.doubt.error),
+        fault: outcome.err().filter(|cause| !is_lost && !is_counted(cause)),
         evaluations,
     })
+}
+
+/// Whether a function is so faint that its flanks underflow. Its formula is then bound to show symptoms.
+fn is_near_underflow<T: Real>(mass: T) -> bool {
+    mass > T::zero() && mass < T::min_positive_value().powf(T::of(FAINT_POWER))
 }
 
 fn error_at_high_order<T: Real, S: Store>(panel: &Panel<T, S>) -> T {

@@ -59,6 +59,7 @@ impl From<Error> for Problem {
             Error::NoSolutionFound { .. } => {
                 ("no_solution_found", "\nA starting guess can be given with --guess.")
             }
+            Error::ContinuousSpectrum { .. } => ("continuous_spectrum", ""),
             Error::NoConvergence { .. } => ("no_convergence", ""),
             _ => {
                 return Self::input(

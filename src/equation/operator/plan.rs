@@ -4,11 +4,14 @@ use std::sync::atomic::Ordering;
 
 use super::{Continuation, Line, Operator, survey_through_noise};
 use crate::adaptive::{Effort, Stretch, Survey};
+use crate::equation::problem::Singularity;
 use crate::equation::space::{Mesh, Point, Polynomials};
 use crate::error::{Error, Result};
-use crate::real::{Real, Scalar, compare};
+use crate::real::{Real, Scalar, compare, ulp};
 use crate::side::{Side, Sides};
 
+/// Grading toward the diagonal stops about this many spacings of numbers from it.
+const FIRST_SPACINGS: f64 = 16.0;
 /// The last sound row is looked for in steps to this share of the distance.
 const STEP_BACK: f64 = 0.75;
 
@@ -64,6 +67,13 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         }
         if let Some(u) = u {
             self.allow_for_delicate_stretches(&mut plan, u, found.total)?;
+        }
+        if let Some(factor) = self
+            .problem
+            .factor
+            .filter(|_| plan.stretches.iter().any(|stretch| self.is_rough_at(stretch, target)))
+        {
+            plan.error += row.lost_at_diagonal(factor)?;
         }
         plan.error *= self.problem.lambda.modulus();
         Ok(plan)
@@ -142,7 +152,12 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
             evaluations += points.len();
             f(points, values);
         };
-        let found = survey_through_noise(&mut counted, cuts, effort, self.u.is_some());
+        let found = survey_through_noise(
+            &mut counted,
+            cuts,
+            effort,
+            self.u.is_some() || self.operator.terrain.is_busy,
+        );
         // A survey does not make the call that would pass its budget.
         let is_cut_short = found.as_ref().map_or_else(
             |cause| matches!(cause, Error::BudgetExhausted { .. }),
@@ -196,6 +211,30 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
             self.operator.is_singular.store(true, Ordering::Relaxed);
         }
         Ok(found)
+    }
+
+    /// What a `factor` makes of the kernel's change between the diagonal and the first numbers beside it.
+    fn lost_at_diagonal(&self, factor: Singularity<T>) -> Result<T> {
+        let (spacing, (a, b)) = (ulp(self.x), self.mesh.range);
+        let weight = spacing * factor.at(spacing).abs()
+            / if let Singularity::Power(alpha) = factor { T::one() - alpha } else { T::one() };
+        let mut lost = T::zero();
+        for side in Side::BOTH
+            .into_iter()
+            .filter(|&side| side == Side::Low || !self.operator.problem.is_volterra)
+        {
+            let points = [1.0, FIRST_SPACINGS]
+                .map(|count| self.x + side.outward::<T>() * spacing * T::of(count));
+            if a < points[1] && points[1] < b {
+                let mut values = [V::zero(); 2];
+                self.write(&points, &mut values);
+                self.operator.count(points.len())?;
+                lost += Some((values[1] - values[0]).modulus() * weight)
+                    .filter(|lost| lost.is_finite())
+                    .unwrap_or(T::zero());
+            }
+        }
+        Ok(lost)
     }
 
     fn shows_undeclared_singularity(&self, stretch: &Stretch<T, V>) -> bool {

@@ -76,7 +76,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
 
     /// Whether a singular factor multiplies something that is not smooth at the `target`. The survey
     /// has not seen how much more that weighs under the factor.
-    fn is_rough_at(&self, stretch: &Stretch<T, V>, target: Point<T>) -> bool {
+    pub(super) fn is_rough_at(&self, stretch: &Stretch<T, V>, target: Point<T>) -> bool {
         self.problem.factor.is_some()
             && stretch.is_rough
             && (stretch.low == target.x || stretch.high == target.x)

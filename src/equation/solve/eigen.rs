@@ -3,7 +3,7 @@
 use num_complex::Complex;
 
 use super::eigen_residuals::{Mode, assess};
-use super::essential::{self, NOT_COMPACT};
+use super::essential;
 use super::modes::{self, Symmetry};
 use super::refinement::{self, Assessment, Attempt, Task};
 use super::scout::scout;
@@ -13,7 +13,7 @@ use crate::equation::problem::Problem;
 use crate::equation::solution::Solution;
 use crate::equation::space::{Mesh, OpenEnds, Point, Polynomials};
 use crate::equation::spectrum::Spectrum;
-use crate::error::{Failure, Result, require_at_least};
+use crate::error::{Error, Failure, Result, require_at_least};
 use crate::linalg::{Eigenpair, Operator as _, leading};
 use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
 
@@ -46,6 +46,10 @@ struct Leading<T> {
 }
 
 impl<T: Real> Leading<T> {
+    fn refusal(&self) -> Error {
+        Error::ContinuousSpectrum { radius: self.essential.as_f64() }
+    }
+
     /// Whether the last eigenvalue that is wanted does not stand clear of the continuous spectrum.
     fn is_swamped(&self, level: &Level<T>) -> bool {
         let margin =
@@ -74,9 +78,9 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(
     let mut best = None;
     let outcome = refinement::run(&task, &mut operator, mesh, &mut best);
     if best.as_ref().is_some_and(|best| task.is_swamped(&best.level))
-        && outcome.as_ref().err().is_none_or(|cause| *cause == NOT_COMPACT)
+        && outcome.as_ref().err().is_none_or(|cause| *cause == task.refusal())
     {
-        return Err(NOT_COMPACT.into());
+        return Err(task.refusal().into());
     }
     Failure::gather(outcome, best.map(|best| spectrum::<T, V>(best, operator.evaluations())))
 }
@@ -137,7 +141,7 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Leading<T> {
         if earlier
             .is_some_and(|earlier| earlier.rounds >= ROUNDS_TO_EMERGE && self.is_swamped(earlier))
         {
-            return Err(NOT_COMPACT);
+            return Err(self.refusal());
         }
         let element = operator.element();
         let (nodes, rule) = (mesh.nodes(element).collect::<Vec<_>>(), mesh.rule(element));

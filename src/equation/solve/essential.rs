@@ -18,11 +18,6 @@ const KEPT_SHARE: f64 = 0.8;
 /// Enough to find a ridge of unit width in the last window.
 const SEARCH: usize = 1 << 15;
 
-pub(super) const NOT_COMPACT: Error = Error::Unsupported {
-    what: "an eigenvalue within a continuous spectrum",
-    advice: "the kernel keeps its weight toward an end, so the operator is not compact; ask for fewer eigenvalues, or shorten the range",
-};
-
 /// About how far the continuous spectrum reaches, or zero if there is none.
 pub(super) fn radius<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,

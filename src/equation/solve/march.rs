@@ -32,6 +32,9 @@ const MOST_TIGHTENING: f64 = 1e-4;
 const INNER_SHARE: f64 = 0.01;
 /// A panel is stretched by up to this factor to reach an anchor, so that no sliver is left.
 const MOST_STRETCH: f64 = 1.25;
+/// A march is stuck if this many panels cover less than this share of the way. A jump takes half as many.
+const CREEPING_PANELS: usize = 200;
+const CREEPING_SHARE: f64 = 1e-4;
 
 /// A march with the estimate of its error.
 struct Attempt<T, V> {
@@ -139,6 +142,10 @@ fn choose_panels<T: Real, V: Scalar<T>>(
         let mut pace = Pace::default();
         while march.u.mesh.end(Side::High) < end {
             let here = march.u.mesh.end(Side::High);
+            if is_stuck(&march.u.mesh.edges, anchor, end) {
+                let error = march.local_error.larger(march.floor());
+                return Err(unreachable(route.operator, error, goal(march.scale)));
+            }
             let narrowest = narrowest_step(outline, anchor, here);
             width = width.larger(narrowest);
             let edge = next_edge(here, end, width, narrowest);
@@ -149,6 +156,15 @@ fn choose_panels<T: Real, V: Scalar<T>>(
         }
     }
     Ok(())
+}
+
+/// Whether the latest of the `edges` have got nowhere on the way from an `anchor` to the next, the `end`.
+fn is_stuck<T: Real>(edges: &[Point<T>], anchor: Point<T>, end: Point<T>) -> bool {
+    let here = edges[edges.len() - 1];
+    edges.len().checked_sub(CREEPING_PANELS).is_some_and(|first| {
+        here.minus(edges[first])
+            < T::of(CREEPING_SHARE) * here.minus(anchor).smaller(end.minus(here))
+    })
 }
 
 /// Only next to the last `anchor` may a step go below the spacing of numbers.
@@ -167,6 +183,16 @@ fn next_edge<T: Real>(here: Point<T>, end: Point<T>, width: T, narrowest: T) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn two_hundred_tiny_panels_are_stuck_except_beside_an_anchor() {
+        let is = |start: f64, count: i32| {
+            let edges: Vec<_> =
+                (0..count).map(|k| Point::new(start + 1e-7 * f64::from(k))).collect();
+            is_stuck(&edges, Point::new(0.0), Point::new(1.0))
+        };
+        assert!(is(0.5, 200) && !is(0.5, 199) && !is(0.1, 200));
+    }
 
     #[test]
     fn a_step_is_stretched_to_leave_no_sliver() {

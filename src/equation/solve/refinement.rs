@@ -260,7 +260,7 @@ impl<T: Real> Course<T> {
             needs_second_look(
                 indicators.panels[panel] * assessment.condition,
                 goal,
-                mesh.width(panel) / mesh.extent,
+                mesh.width(panel) / mesh.detail,
             )
         };
         (self.mesh, self.purpose) = if refined.panels() == mesh.panels() {

@@ -19,7 +19,7 @@ const REACH: f64 = 1e6;
 /// On a finite range the diagonal is cut into this many parts, and its samples are 1% apart.
 const DIAGONAL_PARTS: usize = 8;
 /// The evaluations in a search for mass along the diagonal, and along another line.
-const DIAGONAL_SEARCH: usize = 1 << 16;
+const DIAGONAL_SEARCH: usize = 1 << 18;
 const LINE_SEARCH: usize = 512;
 /// The rows that are surveyed. If all is zero, there are more.
 const ROWS: usize = 12;
@@ -41,6 +41,8 @@ const FAINTEST: f64 = 1e-12;
 const MASS_ERROR: f64 = 0.05;
 /// A kernel with more seats than this has features all over, which any mesh sees.
 const MOST_SEATS: usize = 16;
+/// A row with more stretches than this is busy.
+const BUSY_STRETCHES: usize = 40;
 /// After this many features have led back to their own rows, such features are taken for a ridge.
 const RIDGE_ROWS: usize = 2;
 
@@ -58,12 +60,14 @@ pub(super) fn scout<T: Real, V: Scalar<T>>(operator: &mut Operator<'_, '_, T, V>
         seats: Vec::new(),
         row_mass: T::zero(),
         ridges: 0,
+        is_busy: false,
     };
     scout.run()?;
-    let Scout { seats, row_mass, .. } = scout;
+    let Scout { seats, row_mass, is_busy, .. } = scout;
     if let Some(seat) = seats.first() {
         operator.terrain.unit = seat.width * T::of(CLEARANCE);
     }
+    operator.terrain.is_busy = is_busy;
     (operator.terrain.seats, operator.terrain.row_mass) = (seats, row_mass);
     Ok(())
 }
@@ -97,6 +101,7 @@ struct Scout<'o, 'p, 'a, T, V> {
     cuts: Vec<T>,
     seats: Vec<Seat<T>>,
     row_mass: T,
+    is_busy: bool,
     /// The features that were only where a ridge crosses a row.
     ridges: usize,
 }
@@ -116,15 +121,15 @@ impl<T: Real, V: Scalar<T>> Scout<'_, '_, '_, T, V> {
             self.follow_row(self.row_place(index))?;
         }
         if has_diagonal {
-            let search = if self.row_mass > T::zero() { LINE_SEARCH } else { DIAGONAL_SEARCH };
-            let mut seats = self.look(Line::Diagonal, &cuts, search)?;
-            if seats.is_empty() && self.row_mass.is_zero() && !self.mesh.is_finite() {
-                seats = self.look(
-                    Line::Diagonal,
-                    &[&[low, high], self.mesh.anchors()].concat(),
-                    4 * search,
-                )?;
-                // Other lines must reach past what lies that far out.
+            let is_empty = self.row_mass.is_zero();
+            cuts.extend([low, high].into_iter().filter(|_| is_empty));
+            let seats = self.look(
+                Line::Diagonal,
+                &cuts,
+                if is_empty { DIAGONAL_SEARCH } else { LINE_SEARCH },
+            )?;
+            if !self.mesh.is_finite() {
+                // Other lines must reach past what lies far out.
                 self.cuts.extend(
                     seats.iter().map(|seat| seat.x + seat.x).filter(|&x| low < x && x < high),
                 );
@@ -160,6 +165,7 @@ impl<T: Real, V: Scalar<T>> Scout<'_, '_, '_, T, V> {
         };
         if matches!(line, Line::Row(_)) {
             self.row_mass = self.row_mass.larger(found.mass);
+            self.is_busy |= found.stretches.len() > BUSY_STRETCHES;
         }
         if matches!(found.fault, Some(Error::BudgetExhausted { .. })) {
             return Ok(Vec::new());

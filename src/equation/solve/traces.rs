@@ -78,6 +78,12 @@ pub(super) fn square_at<T: Real, V: Scalar<T>>(
     x: T,
     is_unsound: bool,
 ) -> Result<(V, T)> {
+    // Only the last rungs of a tail come this far, and another could not start from there.
+    if x.abs() > T::max_value().sqrt().sqrt() * operator.terrain.unit.larger(T::one())
+        && (operator.problem.range.1 - operator.problem.range.0).is_infinite()
+    {
+        return Ok((V::zero(), T::zero()));
+    }
     let kernel = &operator.problem.kernel;
     let effort = Effort {
         negligible: negligible(operator, 2) * T::of(INNER_SHARE) / reach(operator, x),

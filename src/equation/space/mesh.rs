@@ -41,6 +41,8 @@ pub(crate) struct Mesh<T> {
     pub goes_below_rounding: bool,
     /// The width of the first mesh.
     pub extent: T,
+    /// The same, or the width of a small part in which the kernel lives.
+    pub detail: T,
     rule: OnceLock<MeshRule<T>>,
 }
 
@@ -98,8 +100,10 @@ impl<T: Real> Mesh<T> {
         let above = range.1.is_infinite().then(|| last + reach(last));
         let edges: Vec<_> =
             below.into_iter().chain(anchors.iter().copied()).chain(above).map(Point::new).collect();
+        let extent = edges[edges.len() - 1].minus(edges[0]);
         Self {
-            extent: edges[edges.len() - 1].minus(edges[0]),
+            extent,
+            detail: extent,
             edges,
             range,
             anchors,

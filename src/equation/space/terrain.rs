@@ -21,11 +21,13 @@ pub(crate) struct Terrain<T> {
     pub seats: Vec<Seat<T>>,
     /// The largest ∫|k| that a row has shown.
     pub row_mass: T,
+    /// Whether rows take so many samples that measuring their noise adds little.
+    pub is_busy: bool,
 }
 
 impl<T: Real> Terrain<T> {
     pub fn plain() -> Self {
-        Self { unit: T::one(), seats: Vec::new(), row_mass: T::zero() }
+        Self { unit: T::one(), seats: Vec::new(), row_mass: T::zero(), is_busy: false }
     }
 
     pub fn places(&self) -> impl Iterator<Item = T> {
@@ -35,10 +37,11 @@ impl<T: Real> Terrain<T> {
     /// The coarsest mesh with anchors at the `breaks` and the seats, on which each seat has nodes.
     pub fn mesh(&self, range: (T, T), breaks: impl Iterator<Item = T>) -> Mesh<T> {
         // The whole line is anchored at 0, unless something else shows where to.
-        let mesh =
+        let mut mesh =
             Mesh::in_units(range, breaks.chain(self.places()), self.unit, self.seats.is_empty());
         let mut edges: Vec<T> = mesh.edges.iter().map(|edge| edge.x).collect();
         for seat in &self.seats {
+            mesh.detail = mesh.detail.min(seat.width);
             let index = edges.partition_point(|&edge| edge < seat.x);
             for &next in [index.wrapping_sub(1), index + 1]
                 .map(|next| edges.get(next).copied())

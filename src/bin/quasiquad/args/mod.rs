@@ -150,6 +150,9 @@ pub struct Kernel {
     /// The upper limit
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     pub to: String,
+    /// The most evaluations of the kernel [default: 2e10]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub max_evaluations: Option<String>,
 }
 
 #[derive(Args)]

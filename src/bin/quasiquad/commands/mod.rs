@@ -49,9 +49,12 @@ macro_rules! with_tolerances {
 
 /// Sets those, the singular factor and the callback of an equation's solver.
 macro_rules! with_options {
-    ($solver:expr, $given:expr, $singular:expr, $progress:expr) => {{
-        let solver =
-            $crate::commands::with_tolerances!($solver, $given).on_progress($progress.follow());
+    ($solver:expr, $request:expr, $singular:expr, $progress:expr) => {{
+        let mut solver = $crate::commands::with_tolerances!($solver, $request.tolerances)
+            .on_progress($progress.follow());
+        if let Some(text) = &$request.kernel.max_evaluations {
+            solver = solver.max_evaluations($crate::commands::budget(text)?);
+        }
         match $crate::commands::singularity($singular)? {
             Some(factor) => solver.singularity(factor),
             None => solver,
@@ -60,6 +63,16 @@ macro_rules! with_options {
 }
 
 use {with_options, with_tolerances};
+
+fn budget(text: &str) -> Result<usize> {
+    let limit = constant("--max-evaluations", text)?;
+    if limit < 1.0 || limit.fract() != 0.0 {
+        return Err(Problem::input(format!(
+            "--max-evaluations is {limit}, but must be a whole number above 0"
+        )));
+    }
+    Ok(limit as usize)
+}
 
 fn singularity(text: Option<&str>) -> Result<Option<Singularity>> {
     text.map(|text| {

@@ -10,6 +10,9 @@ use crate::plot::{Plot, Style};
 use crate::progress::Ticker;
 use crate::report::{Column, Report, json};
 
+const TRIVIAL: &str =
+    "this is the trivial solution u = 0; there may be others, which --guess can lead to";
+
 /// What is shown of a solution of either kind.
 struct Summary<'s, V> {
     eval: &'s dyn Fn(f64) -> V,
@@ -64,12 +67,12 @@ fn solve<V: Number>(
         |x, t, u| V::of(kernel, [V::from(x), V::from(t), u]),
         |x| rhs.value::<V, 1>([x]),
     );
-    let (given, singular) = (&request.tolerances, request.singular.as_deref());
+    let singular = request.singular.as_deref();
 
     if let Some((cells, rule)) = fixed_rule(&request.fixed, range)? {
         let equation = with_options!(
             Fredholm::new(linear, rhs, a, b).lambda(lambda),
-            given,
+            request,
             singular,
             progress
         );
@@ -106,12 +109,12 @@ fn solve<V: Number>(
         };
         let equation =
             equation.guess(|x| guess.as_ref().map_or_else(|| rhs(x), |guess| guess.value([x])));
-        with_options!(equation.lambda(lambda), given, singular, progress).solve()
+        with_options!(equation.lambda(lambda), request, singular, progress).solve()
     } else if request.volterra {
-        with_options!(Volterra::new(linear, rhs, a, b).lambda(lambda), given, singular, progress)
+        with_options!(Volterra::new(linear, rhs, a, b).lambda(lambda), request, singular, progress)
             .solve()
     } else {
-        with_options!(Fredholm::new(linear, rhs, a, b).lambda(lambda), given, singular, progress)
+        with_options!(Fredholm::new(linear, rhs, a, b).lambda(lambda), request, singular, progress)
             .solve()
     };
     let (u, problem) = Problem::beside(outcome)?;
@@ -129,6 +132,10 @@ fn solve<V: Number>(
     report.notes.extend(
         (u.range().1 < b).then(|| format!("the solution reaches only x = {}", u.range().1)),
     );
+    if kernel.mentions_u() && u.is_trivial() {
+        report.notes.push(TRIVIAL.into());
+    }
+    report.fields.push(("trivial", u.is_trivial().into()));
     Ok(Report { problem, ..report })
 }
 

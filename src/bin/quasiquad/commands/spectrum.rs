@@ -36,7 +36,7 @@ pub fn eigen(request: &Eigen, progress: &Ticker) -> Result<Report> {
 fn eigen_in<V: Number>(request: &Eigen, kernel: &Formula, progress: &Ticker) -> Result<Report> {
     let operator = with_options!(
         operator::<V>(kernel, &request.kernel)?,
-        request.tolerances,
+        request,
         request.singular.as_deref(),
         progress
     );
@@ -135,8 +135,7 @@ fn det_in<V: Number>(
     lambda: &Formula,
     progress: &Ticker,
 ) -> Result<Report> {
-    let operator =
-        with_options!(operator::<V>(kernel, &request.kernel)?, request.tolerances, None, progress);
+    let operator = with_options!(operator::<V>(kernel, &request.kernel)?, request, None, progress);
     let (det, problem) = Problem::beside(operator.determinant(lambda.value([])))?;
     let report = Report {
         text: format!("{}\n{} unknowns", digits::with_error(det.value, det.error), det.unknowns),

@@ -7,10 +7,10 @@ mod weight;
 use quasiquad::{Integrator, Rule, Weight};
 use serde_json::Value;
 
-use super::{fixed_rule, with_tolerances};
+use super::{budget, fixed_rule, with_tolerances};
 use crate::args::Integrate;
 use crate::digits;
-use crate::formula::{Formula, Number, Z, constant};
+use crate::formula::{Formula, Number, Z};
 use crate::outcome::{Problem, Result};
 use crate::report::Report;
 use domain::{Domain, Outcome};
@@ -69,13 +69,7 @@ impl Task<'_> {
             integrator = integrator.weight(weight);
         }
         if let Some(text) = &self.request.max_evaluations {
-            let limit = constant("--max-evaluations", text)?;
-            if limit < 1.0 || limit.fract() != 0.0 {
-                return Err(Problem::input(format!(
-                    "--max-evaluations is {limit}, but must be a whole number above 0"
-                )));
-            }
-            integrator = integrator.max_evaluations(limit as usize);
+            integrator = integrator.max_evaluations(budget(text)?);
         }
         Ok(integrator)
     }
