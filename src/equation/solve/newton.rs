@@ -21,6 +21,8 @@ const MOST_HALVINGS: usize = 12;
 /// A panel of a march that needs more steps or halvings than these is better made narrower.
 const HASTY_STEPS: usize = 12;
 const HASTY_HALVINGS: usize = 2;
+/// The exponent of the fastest growth that a panel follows well.
+const TEST_GROWTH: f64 = 8.0;
 /// A damped step must bring this share of the fall in the residual that it promises (Armijo's rule).
 const LEAST_DESCENT: f64 = 0.01;
 /// The rounding of a row's residual, in epsilons of the sum of its terms' sizes. Tuned.
@@ -87,6 +89,8 @@ struct Linearization<T, V> {
 pub(super) struct Solved<T, V> {
     pub system: System<T, V>,
     pub defects: Vec<T>,
+    /// The last row applied to an exponential that grows by e^[`TEST_GROWTH`] over the last panel, and is 1 at its target.
+    pub symbol: T,
     /// What the shadows on the earlier panels add to each row.
     pub inherited: Vec<Shadows<V>>,
 }
@@ -135,6 +139,7 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
         let most = if self.is_hasty { HASTY_STEPS } else { MOST_STEPS };
         for steps in 1..=most {
             let Linearization { matrix, residuals, sizes, inherited } = state;
+            let symbol = self.symbol(&matrix);
             let (system, mut changes) =
                 match System::new(matrix.into(), LinearSolver::Automatic, &[&residuals]) {
                     Err(Error::Singular { .. }) if !is_linear => {
@@ -151,7 +156,7 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
                 || is_lost_in_rounding(moved, system.inverse_norm(), max_modulus(&sizes))
             {
                 let defects = self.defects(u, &system, &sizes, moved);
-                return Ok(Solved { system, defects, inherited });
+                return Ok(Solved { system, defects, symbol, inherited });
             }
             drop(system);
             state =
@@ -164,6 +169,15 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
     pub fn conserves(&self) -> bool {
         self.operator.problem.kernel.is_linear
             && self.plans.iter().all(|plan| plan.mass <= T::one() + T::epsilon().sqrt())
+    }
+
+    fn symbol(&self, matrix: &Matrix<T, V>) -> T {
+        let (nodes, count) = (&self.operator.element().nodes, self.plans.len());
+        let weights = &matrix.row(count - 1)[count - nodes.len()..];
+        let term = |(weight, &s): (&V, &T)| {
+            weight.to_complex().re * (T::of(TEST_GROWTH / 2.0) * (s - nodes[nodes.len() - 1])).exp()
+        };
+        weights.iter().zip(nodes).map(term).fold(T::zero(), |sum, term| sum + term)
     }
 
     /// Puts `u` at this `share` of the way along a step.

@@ -132,7 +132,9 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         let scale = self.scale.larger(max_modulus(u.panel_values(panel)));
         let limit = goal.map_or(T::infinity(), |goal| goal(scale));
         let is_too_wrong = check.error > limit && !is_within_defects(check.error, growth, defect);
-        if is_too_wrong || (goal.is_some() && amplifies_too_much(growth) && !block.conserves()) {
+        let is_too_wide =
+            hides_growth(solved.symbol) || (amplifies_too_much(growth) && !block.conserves());
+        if is_too_wrong || (goal.is_some() && is_too_wide) {
             return Ok(None);
         }
         self.extend_shadows(&solved, check.stuck())?;
@@ -170,6 +172,12 @@ fn is_within_defects<T: Real>(error: T, growth: T, defect: T) -> bool {
     error <= T::of(NOISE_MARGIN) * growth.smaller(T::of(EXCUSED_GROWTH)) * defect
 }
 
+/// Whether the kernel returns more of the test exponential than it was given. Some faster one then
+/// solves the equation, and the panel would damp that instead of following it.
+fn hides_growth<T: Real>(symbol: T) -> bool {
+    symbol > T::one() + T::epsilon().sqrt()
+}
+
 fn amplifies_too_much<T: Real>(growth: T) -> bool {
     growth > T::of(LARGEST_GROWTH)
 }
@@ -182,6 +190,7 @@ mod tests {
     fn defects_excuse_an_error_up_to_a_limited_growth() {
         assert!(is_within_defects(4.0, 1.0, 1.0) && !is_within_defects(4.1, 1.0, 1.0));
         assert!(is_within_defects(32.0, 500.0, 1.0) && !is_within_defects(33.0, 500.0, 1.0));
+        assert!(hides_growth(1.001) && !hides_growth(1.0));
         assert!(amplifies_too_much(1001.0) && !amplifies_too_much(999.0));
     }
 
