@@ -222,3 +222,18 @@ fn integrals_over_a_region() -> std::result::Result<(), Boxed> {
     assert_eq!(point[1], 0.0);
     Ok(())
 }
+
+#[test]
+fn budgets_of_calls_and_trivial_solutions() {
+    pin! { |p: Fredholm<'static>, q: Volterra<'static>, r: Nonlinear<'static>, k: IntegralOperator<'static>|
+        p.max_evaluations(1usize) => Fredholm<'static>;
+        q.max_evaluations(1usize) => Volterra<'static>;
+        r.max_evaluations(1usize) => Nonlinear<'static>;
+        k.max_evaluations(1usize) => IntegralOperator<'static>;
+    }
+    assert!(Volterra::new(|_, _| 1.0, |_| 0.0, 0.0, 1.0).solve().unwrap().is_trivial());
+    let carleman = IntegralOperator::new(|x: f64, t: f64| 1.0 / (x + t), 0.0, 1.0).spectrum(9);
+    assert!(
+        matches!(carleman.unwrap_err().cause(), Error::ContinuousSpectrum { radius, .. } if *radius > 1.0)
+    );
+}

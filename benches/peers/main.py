@@ -15,6 +15,7 @@ GROUPS = [
     "integrals",
     "multiple",
     "equations",
+    "field",
     "eigenvalues",
     "reading",
     "builds",

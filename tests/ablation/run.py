@@ -27,6 +27,7 @@ MAIN = """
 mod catalogue;
 #[macro_use]
 mod support;
+mod judge;
 mod needed;
 mod regions;
 mod solutions;

@@ -8,6 +8,8 @@ use libm::{erf, tgamma};
 use super::families::Random;
 use super::posed::{Answer, Kind, Posed, posed, square};
 
+/// The members of each family that the tests run.
+pub const MEMBERS: usize = 6;
 const INF: f64 = f64::INFINITY;
 
 pub type Family = (&'static str, fn(&mut Random) -> Posed);

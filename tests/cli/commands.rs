@@ -369,3 +369,17 @@ fn a_picture_has_the_result_and_a_key_only_for_several_curves() {
     assert!(picture("integrate x*y 0 1 --y 0 x").contains("∫ f dy"));
     assert!(picture("eigen --kernel min(x,t) --from 0 --to 1 --count 2").contains("λ₁ = 0.405"));
 }
+
+#[test]
+fn equations_have_a_budget_and_name_a_trivial_solution_or_a_continuous_spectrum() {
+    for command in ["solve --rhs 1", "eigen --count 2", "det"] {
+        let spent = run(&format!(
+            "{command} --kernel exp(x*t) --from 0 --to 1 --max-evaluations 100 --json"
+        ));
+        assert_eq!(spent.json(1)["status"], "budget_exhausted");
+    }
+    let trivial = run("solve --kernel u^2 --rhs 0 --from 0 --to 1 --json").json(0);
+    assert!(trivial["trivial"] == true && trivial.to_string().contains("--guess"));
+    let continuous = run("eigen --kernel exp(-abs(x-t)) --from 0 --to inf --count 1 --json");
+    assert_eq!(continuous.json(1)["status"], "continuous_spectrum");
+}

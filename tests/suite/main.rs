@@ -10,11 +10,15 @@ mod bracket;
 mod comparison;
 #[cfg(feature = "equations")]
 mod convolution;
+#[cfg(feature = "equations")]
+mod field;
 mod formulas;
 #[cfg(feature = "equations")]
 mod fredholm;
 mod hard_cases;
 mod interpolant;
+#[cfg(feature = "equations")]
+mod judge;
 mod layers;
 mod log_scale;
 #[cfg(feature = "equations")]

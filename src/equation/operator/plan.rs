@@ -44,7 +44,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         let u = if self.problem.kernel.is_linear { None } else { u };
         let row = Row { operator: self, x: target.x, mesh, u };
         let (found, has_faded) = match row.survey_on_mesh() {
-            Err(Error::NonFiniteKernel { .. }) if self.has_faded(target.x)? => {
+            Err(Error::NonFiniteKernel { .. }) if self.lies_beyond_all_weight(target.x)? => {
                 (Survey::empty(), true)
             }
             found => (found?, false),
@@ -81,7 +81,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
 
     /// Whether the row of `x` lies out toward infinity, beyond rows that are sound and have nothing left.
     #[cold]
-    pub fn has_faded(&self, x: T) -> Result<bool> {
+    pub fn lies_beyond_all_weight(&self, x: T) -> Result<bool> {
         let mesh = self.coarsest_mesh(&[]);
         let Some(side) =
             mesh.open_sides().find(|&side| (x - mesh.end(side).x) * side.outward() > T::zero())
@@ -265,7 +265,7 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
         match found.fault {
             None => (plan.beyond[side], plan.error) = (found.total, plan.error + found.error),
             Some(Error::Overflow { x: t } | Error::NonFiniteValue { x: t, .. })
-                if found.mass.is_zero() && self.operator.has_faded(T::of(t))? => {}
+                if found.mass.is_zero() && self.operator.lies_beyond_all_weight(T::of(t))? => {}
             Some(cause) if shows_no_integral(&cause) => {
                 plan.is_integrable = false;
                 self.operator.is_truncated.store(true, Ordering::Relaxed);

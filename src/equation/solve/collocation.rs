@@ -36,9 +36,12 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(problem: &Problem<'_, T, V>) -> Outco
     let Start { mesh, checkpoints } = first_mesh(&operator, relative)?;
     let mut best = None;
     let outcome = refinement::run(&Collocation { checkpoints }, &mut operator, mesh, &mut best);
-    let outcome = outcome.and_then(|()| {
-        best.as_ref().map_or(Ok(()), |best| check_far_field(&operator, &best.level))
-    });
+    let outcome = match (&outcome, &best) {
+        (Ok(()) | Err(Error::ToleranceUnreachable { .. }), Some(best)) => {
+            check_far_field(&operator, &best.level).and(outcome)
+        }
+        _ => outcome,
+    };
     let solution = best
         .map(|best| finish(&operator, best.level, best.error, best.assessment.condition))
         .transpose()?;

@@ -142,7 +142,7 @@ fn choose_panels<T: Real, V: Scalar<T>>(
         let mut pace = Pace::default();
         while march.u.mesh.end(Side::High) < end {
             let here = march.u.mesh.end(Side::High);
-            if is_stuck(&march.u.mesh.edges, anchor, end) {
+            if gets_nowhere(&march.u.mesh.edges, anchor, end) {
                 let error = march.local_error.larger(march.floor());
                 return Err(unreachable(route.operator, error, goal(march.scale)));
             }
@@ -159,7 +159,7 @@ fn choose_panels<T: Real, V: Scalar<T>>(
 }
 
 /// Whether the latest of the `edges` have got nowhere on the way from an `anchor` to the next, the `end`.
-fn is_stuck<T: Real>(edges: &[Point<T>], anchor: Point<T>, end: Point<T>) -> bool {
+fn gets_nowhere<T: Real>(edges: &[Point<T>], anchor: Point<T>, end: Point<T>) -> bool {
     let here = edges[edges.len() - 1];
     edges.len().checked_sub(CREEPING_PANELS).is_some_and(|first| {
         here.minus(edges[first])
@@ -189,7 +189,7 @@ mod tests {
         let is = |start: f64, count: i32| {
             let edges: Vec<_> =
                 (0..count).map(|k| Point::new(start + 1e-7 * f64::from(k))).collect();
-            is_stuck(&edges, Point::new(0.0), Point::new(1.0))
+            gets_nowhere(&edges, Point::new(0.0), Point::new(1.0))
         };
         assert!(is(0.5, 200) && !is(0.5, 199) && !is(0.1, 200));
     }

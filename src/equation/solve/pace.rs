@@ -31,13 +31,10 @@ impl Pace {
         };
         self.failures = 0;
         if self.care > 0 {
-            // `min` takes in 0/0, from a solution that is zero so far.
-            let fitting = (SHARE_TO_DOUBLE / used).powf(ORDER.recip()).min(2.0).max(1.0);
-            self.care = if used < SHARE_TO_QUADRUPLE || used.is_nan() {
-                self.care - 1
-            } else {
-                EASY_PANELS
-            };
+            // A solution that is zero so far gives 0/0.
+            let used = if used.is_nan() { 0.0 } else { used };
+            let fitting = (SHARE_TO_DOUBLE / used).powf(ORDER.recip()).clamp(1.0, 2.0);
+            self.care = if used < SHARE_TO_QUADRUPLE { self.care - 1 } else { EASY_PANELS };
             return fitting;
         }
         match used {

@@ -96,7 +96,9 @@ pub(super) fn square_at<T: Real, V: Scalar<T>>(
         |t: T| mended.as_ref().map_or_else(|| (product(t), T::zero()), |mended| mended.at(t));
     let found = integral(operator, Some(x), effort, is_unsound, &mut f);
     match found.map_err(|cause| restate(cause, x)) {
-        Err(Error::NonFiniteKernel { .. }) if operator.has_faded(x)? => Ok((V::zero(), T::zero())),
+        Err(Error::NonFiniteKernel { .. }) if operator.lies_beyond_all_weight(x)? => {
+            Ok((V::zero(), T::zero()))
+        }
         found => found.map(|found| (found.value, found.error)),
     }
 }

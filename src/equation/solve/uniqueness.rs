@@ -103,7 +103,7 @@ pub(super) fn check_start<T: Real, V: Scalar<T>>(
         let x = Point::new(start.x + mesh.extent * T::of(share));
         let mut row = vec![V::zero(); mesh.unknowns()];
         operator.row(&operator.plan(x, mesh, None)?, mesh, &mut row)?;
-        Ok::<_, Error>(crate::sum::sum(row.into_iter()).to_complex())
+        Ok::<_, Error>(crate::sum::sum(row).to_complex())
     };
     let [Ok(far), Ok(near)] = NEAR_START.map(weight) else { return operator.count(0) };
     let is_real = near.im.abs() <= T::epsilon().sqrt() * near.re;

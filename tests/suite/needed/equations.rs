@@ -74,7 +74,7 @@ fn a_row_with_no_integral() {
 /// Fails if `has_truncated_rows` gives `false`.
 #[test]
 fn a_tail_that_the_rows_leave_out() {
-    right(slow_tail().rel_tol(1e-5).solve(), lorentzian);
+    right(slow_tail().rel_tol(1e-6).solve(), lorentzian);
 }
 
 /// Fails if `decaying_unit` gives `T::one()`.
@@ -303,9 +303,14 @@ fn a_march_to_a_tolerance_below_rounding() {
 /// Fails if `amplifies_too_much` gives `false`.
 #[test]
 fn a_solution_that_grows_fast() {
-    let equation =
-        Volterra::new(|x: f64, t: f64| 2.0 * (x - t).cos(), |x| x.cos() - x.sin(), 0.0, 30.0);
-    right(equation.rel_tol(1e-4).solve(), f64::exp);
+    right(Volterra::new(|_, _| 1.0, |_| 1.0, 0.0, 300.0).rel_tol(1e-3).solve(), f64::exp);
+}
+
+/// Fails if `hides_growth` gives `false`.
+#[test]
+fn an_unstable_balance_that_is_barely_disturbed() {
+    let equation = Volterra::new(|_, _| 1.0, |x| 1.0 - x + 1e-8, 0.0, 300.0);
+    right(equation.rel_tol(1e-3).solve(), |x| 1.0 + 1e-8 * x.exp());
 }
 
 /// Fails if `narrowest_step` gives `narrowest_at(here.x)`.
@@ -356,7 +361,7 @@ fn real_eigenvalues_of_a_kernel_that_is_not_symmetric() {
 /// Fails if `lacking` gives `T::zero()`.
 #[test]
 fn a_determinant_whose_modes_the_first_mesh_cannot_hold() {
-    let mode = |x: f64| (40.0 * PI * x).cos();
-    let operator = IntegralOperator::new(move |x, t| mode(x) * mode(t), 0.0, 1.0).rel_tol(1e-4);
-    assert_near(operator.determinant(1.0).unwrap().value, 0.5, 5e-5);
+    let operator =
+        IntegralOperator::new(|x: f64, t: f64| (80.0 * PI * (x - t)).cos(), 0.0, 1.0).rel_tol(1e-4);
+    assert_near(operator.determinant(1.0).unwrap().value, 0.25, 2.5e-5);
 }

@@ -4,6 +4,8 @@
 mod catalogued;
 #[cfg(feature = "equations")]
 mod equations;
+#[cfg(feature = "equations")]
+mod field;
 mod integrals;
 mod multiple;
 pub mod runs;

@@ -32,14 +32,12 @@ pub enum Verdict {
 pub struct Run {
     pub verdict: Verdict,
     pub evaluations: usize,
-    pub unknowns: usize,
 }
 
 struct Measure {
     error: f64,
     reported: f64,
     evaluations: usize,
-    unknowns: usize,
 }
 
 pub fn run(case: &Posed, tolerance: f64) -> Run {
@@ -82,7 +80,6 @@ pub fn run(case: &Posed, tolerance: f64) -> Run {
                 error: (found.value / value - 1.0).abs(),
                 reported: found.error / value.abs(),
                 evaluations: found.evaluations,
-                unknowns: found.unknowns,
             });
         }
     };
@@ -95,15 +92,15 @@ fn judge<R>(
     measure: impl Fn(&R) -> Measure,
 ) -> Run {
     let found = outcome.as_ref().map_or_else(Failure::best, Some).map(measure);
-    let nothing = Measure { error: f64::NAN, reported: f64::NAN, evaluations: 0, unknowns: 0 };
-    let Measure { error, reported, evaluations, unknowns } = found.unwrap_or(nothing);
+    let nothing = Measure { error: f64::NAN, reported: f64::NAN, evaluations: 0 };
+    let Measure { error, reported, evaluations } = found.unwrap_or(nothing);
     let verdict = match outcome {
         Err(failure) => Verdict::Refused { cause: failure.cause().clone(), error },
         Ok(_) if error <= reported + REFERENCE_ERROR && error <= tolerance => Verdict::Right,
         Ok(_) if error <= tolerance => Verdict::Uncovered { error, reported },
         Ok(_) => Verdict::Wrong { error },
     };
-    Run { verdict, evaluations, unknowns }
+    Run { verdict, evaluations }
 }
 
 /// The largest modulus, or NaN if there is a NaN or nothing.
@@ -143,7 +140,6 @@ fn of_solution(case: &Posed, u: &Solution) -> Measure {
         error: largest(known.iter().map(|&(x, value)| u.eval(x) - value)) / size,
         reported: u.error() / size,
         evaluations: u.evaluations(),
-        unknowns: u.unknowns(),
     }
 }
 
@@ -172,6 +168,5 @@ fn of_spectrum(case: &Posed, spectrum: &Spectrum) -> Measure {
         error: error / size,
         reported: (error - shortfall) / size,
         evaluations: spectrum.evaluations(),
-        unknowns: spectrum.unknowns(),
     }
 }

@@ -1,0 +1,183 @@
+//! Equations from the field, and seeded families of the kinds that have gone wrong there.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use proptest::prelude::*;
+use quasiquad::{Error, Fredholm, IntegralOperator, Nonlinear, Volterra};
+
+use crate::catalogue::equation_families::{FAMILIES, MEMBERS};
+use crate::catalogue::families::Random;
+use crate::catalogue::field_equations::{self, TOLERANCES};
+use crate::catalogue::posed::Answer;
+use crate::judge::{Verdict, run};
+use crate::solutions::love;
+use crate::support::*;
+
+const INF: f64 = f64::INFINITY;
+
+/// These take seconds, and are left to the benchmark.
+const DEAR: [&str; 11] = [
+    "volterra-sin-kernel-500",
+    "fie-inf-3",
+    "kl-gauss-0.01",
+    "kl-fbm-0.75-100",
+    "watson-u2",
+    "riesz-0.5-50",
+    "sine-det-thinned-100",
+    "kac-det0.25-100",
+    "det-jump",
+    "green-det-1e4",
+    "yang-yang",
+];
+
+#[test]
+fn the_field_set_is_right_but_for_what_rounding_or_a_continuous_spectrum_forbids() {
+    let cheap = field_equations::all()
+        .into_iter()
+        .filter(|case| !DEAR.contains(&case.id) && !field_equations::LARGE.contains(&case.id));
+    let mut refused = Vec::new();
+    for case in cheap {
+        let is_solvable = !matches!(case.answer, Answer::Refusal);
+        for &tolerance in &TOLERANCES[..1 + usize::from(is_solvable)] {
+            match run(&case, tolerance).verdict {
+                Verdict::Right => {}
+                Verdict::Refused { .. } => {
+                    refused.extend(is_solvable.then_some((case.id, tolerance)))
+                }
+                verdict => panic!("{} at {tolerance}: {verdict:?}", case.id),
+            }
+        }
+    }
+    let count = |tolerance| refused.iter().filter(|run| run.1 == tolerance).count();
+    assert!(count(TOLERANCES[0]) <= 3 && count(TOLERANCES[1]) <= 7, "{refused:?}");
+}
+
+#[test]
+fn the_families_are_never_wrong() {
+    for (name, make) in FAMILIES {
+        let mut random = Random(2026);
+        for (index, case) in (0..MEMBERS).map(|index| (index, make(&mut random))) {
+            for tolerance in TOLERANCES {
+                let is_fair = |cause: &Error| match cause {
+                    Error::Singular { .. } => matches!(case.answer, Answer::Refusal),
+                    Error::ContinuousSpectrum { .. } => *name == "chain that is not compact",
+                    Error::ToleranceUnreachable { .. } => {
+                        *name == "nearly conservative" && tolerance < 1e-6
+                    }
+                    _ => false,
+                };
+                match run(&case, tolerance).verdict {
+                    Verdict::Right => {}
+                    Verdict::Refused { cause, .. } if is_fair(&cause) => {}
+                    verdict => panic!("{name} #{index} at {tolerance}: {verdict:?}"),
+                }
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn no_result_depends_on_the_unit_or_the_origin(decades in -15.0..15.0f64, shift in -1e3..1e3f64) {
+        let unit = 10f64.powf(decades);
+        let (origin, z) = (shift * unit, move |x: f64| x / unit - shift);
+        let transfer = Fredholm::new(move |x, t| (-(z(x) - z(t)).abs()).exp() / (2.0 * unit), |_| 1.0, origin, INF);
+        let u = transfer.lambda(0.75).solve().unwrap();
+        assert_near(u.eval(origin + 2.0 * unit), 4.0 - 2.0 / 1f64.exp(), u.error() + 1e-11);
+
+        let mehler = move |x: f64, t: f64| (z(x) * z(t) - z(x) * z(x) - z(t) * z(t)).exp() / unit;
+        let spectrum = IntegralOperator::new(mehler, -INF, INF).spectrum(1).unwrap();
+        let first = (std::f64::consts::PI / (1.0 + 0.75f64.sqrt())).sqrt();
+        assert_near(spectrum.values()[0].re, first, spectrum.errors()[0] + 1e-11);
+    }
+}
+
+/// With V = sech² x, e^−|x − t|·(1 + V(t)) has the eigenvalue 2/(1 − κ²), where κ(κ + 1) = 1 − κ².
+#[test]
+fn an_eigenvalue_beyond_a_continuous_spectrum_is_found_and_one_within_is_refused() {
+    let root = |x: f64| (1.0 + x.cosh().powi(-2)).sqrt();
+    let operator = IntegralOperator::new(
+        |x: f64, t: f64| root(x) * (-(x - t).abs()).exp() * root(t),
+        -INF,
+        INF,
+    );
+    let bound = operator.spectrum(1).unwrap();
+    assert_near(bound.values()[0].re, 8.0 / 3.0, bound.errors()[0]);
+    assert_matches!(
+        operator.spectrum(2).unwrap_err().cause(),
+        Error::ContinuousSpectrum { radius: 1.99..2.01, .. }
+    );
+}
+
+#[test]
+fn every_solver_keeps_to_its_budget_of_calls() {
+    let calls = AtomicUsize::new(0);
+    let kernel = |x: f64, t: f64| {
+        calls.fetch_add(1, Ordering::Relaxed);
+        (60.0 * x * t).cos()
+    };
+    for limit in [0, 1, 5000, 100_000] {
+        let operator = IntegralOperator::new(kernel, 0.0, 3.0).max_evaluations(limit);
+        let solvers: [&dyn Fn() -> Error; 5] = [
+            &|| {
+                Fredholm::new(kernel, |_| 1.0, 0.0, 3.0)
+                    .max_evaluations(limit)
+                    .solve()
+                    .unwrap_err()
+                    .into()
+            },
+            &|| {
+                Volterra::new(kernel, |_| 1.0, 0.0, 3.0)
+                    .max_evaluations(limit)
+                    .solve()
+                    .unwrap_err()
+                    .into()
+            },
+            &|| {
+                Nonlinear::fredholm(|x, t, u: f64| kernel(x, t) * u.sin(), |_| 1.0, 0.0, 3.0)
+                    .max_evaluations(limit)
+                    .solve()
+                    .unwrap_err()
+                    .into()
+            },
+            &|| operator.spectrum(3).unwrap_err().into(),
+            &|| operator.determinant(0.5).unwrap_err().into(),
+        ];
+        for solve in solvers {
+            assert_matches!(solve(), Error::BudgetExhausted { what: "calls to the kernel", .. });
+            assert!(calls.swap(0, Ordering::Relaxed) < limit + 5000);
+        }
+    }
+    let needed = love(0.01).solve().unwrap().evaluations();
+    assert!(love(0.01).max_evaluations(needed).solve().is_ok());
+    let short = love(0.01).max_evaluations(needed - 1).solve().unwrap_err();
+    assert!(short.best().unwrap().error() < 1e-6);
+}
+
+#[test]
+fn a_long_step_reports_and_can_be_cancelled() {
+    let calls = AtomicUsize::new(0);
+    let slow = |x: f64, t: f64| {
+        calls.fetch_add(1, Ordering::Relaxed);
+        std::thread::sleep(Duration::from_millis(1));
+        x * t
+    };
+    let stop = |progress: quasiquad::Progress| {
+        assert!(progress.unknowns == 0 && progress.error == INF && progress.evaluations > 0);
+        ControlFlow::Break(())
+    };
+    let failure = Fredholm::new(slow, |_| 1.0, 0.0, 1.0).on_progress(stop).solve().unwrap_err();
+    assert!(*failure.cause() == Error::Cancelled && calls.into_inner() < 400);
+}
+
+#[test]
+fn the_trivial_solution_says_so() {
+    let equation = Nonlinear::fredholm(|_, _, u: f64| u * u, |_| 0.0, 0.0, 1.0);
+    assert!(equation.solve().unwrap().is_trivial());
+    let other = equation.guess(|_| 0.9).solve().unwrap();
+    assert!(!other.is_trivial() && (other.eval(0.5) - 1.0).abs() <= other.error());
+}
