@@ -108,7 +108,7 @@ pub fn all() -> Vec<Posed> {
             .rhs(|x| pow(1.0 - square(x), (1.0 + 0.5) / 2.0) - -10.0 * PI / cos(PI * 0.5 / 2.0) * (1.0 + 0.5) / 2.0 * (1.0 - 0.5 * square(x))).lambda(-10.0).power(0.5),
         case("kr-closed-0.9-1", Fredholm(|_, _| 1.0), (-1.0, 1.0),
             Exact(|x| pow(1.0 - square(x), (1.0 + 0.9) / 2.0)))
-            .rhs(|x| pow(1.0 - square(x), (1.0 + 0.9) / 2.0) - -1.0 * PI / cos(PI * 0.9 / 2.0) * (1.0 + 0.9) / 2.0 * (1.0 - 0.9 * square(x))).lambda(-1.0).power(0.9),
+            .rhs(|x| pow(1.0 - square(x), (1.0 + 0.9) / 2.0) + PI / cos(PI * 0.9 / 2.0) * (1.0 + 0.9) / 2.0 * (1.0 - 0.9 * square(x))).lambda(-1.0).power(0.9),
         case("volterra-sin-kernel-500", Volterra(|x, t| sin(500.0 * (x - t))), (0.0, 3.0),
             Exact(|x| 1.25 - 0.25 * cos(sqrt(200000.0) * x)))
             .rhs(|_| 1.0).lambda(100.0),
@@ -243,7 +243,7 @@ pub fn all() -> Vec<Posed> {
         case("kac-det3-10", Determinant(|x, t| exp(-fabs(x - t))), (0.0, 10.0),
             Value(-2.7668944560061e-5))
             .lambda(3.0),
-        case("green-det-1e4", Determinant(|x, t| fmin(x, t)), (0.0, 1.0),
+        case("green-det-1e4", Determinant(fmin), (0.0, 1.0),
             Value(1.34405857090807e43))
             .lambda(-10000.0),
         case("lindley-gauss", Fredholm(|x, t| exp(-square(x - t + 0.5) / 2.0) / sqrt(2.0 * PI)), (0.0, INF),

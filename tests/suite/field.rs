@@ -175,6 +175,12 @@ fn a_long_step_reports_and_can_be_cancelled() {
 }
 
 #[test]
+fn a_renewal_over_a_million_lifetimes_takes_few_panels() {
+    let u = Volterra::new(|x: f64, t: f64| (t - x).exp(), |x| -(-x).exp_m1(), 0.0, 1e6).solve().unwrap();
+    assert!((u.eval(1e6) - 1e6).abs() <= u.error() && u.unknowns() < 1000);
+}
+
+#[test]
 fn the_trivial_solution_says_so() {
     let equation = Nonlinear::fredholm(|_, _, u: f64| u * u, |_| 0.0, 0.0, 1.0);
     assert!(equation.solve().unwrap().is_trivial());

@@ -165,12 +165,6 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
         Err(Error::NoSolutionFound { steps: most })
     }
 
-    /// Whether no row has a mass above 1, so that nothing can grow faster than a power.
-    pub fn conserves(&self) -> bool {
-        self.operator.problem.kernel.is_linear
-            && self.plans.iter().all(|plan| plan.mass <= T::one() + T::epsilon().sqrt())
-    }
-
     fn symbol(&self, matrix: &Matrix<T, V>) -> T {
         let (nodes, count) = (&self.operator.element().nodes, self.plans.len());
         let weights = &matrix.row(count - 1)[count - nodes.len()..];

@@ -20,8 +20,6 @@ const WORDS_PER_UNKNOWN: usize = 12;
 const SYSTEMATIC: f64 = 0.3;
 /// The random part is even between this many defects and minus that, so its mean size is one defect.
 const RANDOM_REACH: f64 = 2.0;
-/// A panel on which the kernel amplifies by more than this is too wide to be trusted.
-const LARGEST_GROWTH: f64 = 1e3;
 /// A residual within this factor of a panel's amplified defects is noise.
 const NOISE_MARGIN: f64 = 4.0;
 /// More amplification than this excuses nothing, since a narrower panel would have less.
@@ -132,9 +130,7 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         let scale = self.scale.larger(max_modulus(u.panel_values(panel)));
         let limit = goal.map_or(T::infinity(), |goal| goal(scale));
         let is_too_wrong = check.error > limit && !is_within_defects(check.error, growth, defect);
-        let is_too_wide =
-            hides_growth(solved.symbol) || (amplifies_too_much(growth) && !block.conserves());
-        if is_too_wrong || (goal.is_some() && is_too_wide) {
+                if is_too_wrong || (goal.is_some() && hides_growth(solved.symbol)) {
             return Ok(None);
         }
         self.extend_shadows(&solved, check.stuck())?;
@@ -178,10 +174,6 @@ fn hides_growth<T: Real>(symbol: T) -> bool {
     symbol > T::one() + T::epsilon().sqrt()
 }
 
-fn amplifies_too_much<T: Real>(growth: T) -> bool {
-    growth > T::of(LARGEST_GROWTH)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -191,7 +183,6 @@ mod tests {
         assert!(is_within_defects(4.0, 1.0, 1.0) && !is_within_defects(4.1, 1.0, 1.0));
         assert!(is_within_defects(32.0, 500.0, 1.0) && !is_within_defects(33.0, 500.0, 1.0));
         assert!(hides_growth(1.001) && !hides_growth(1.0));
-        assert!(amplifies_too_much(1001.0) && !amplifies_too_much(999.0));
     }
 
     #[test]

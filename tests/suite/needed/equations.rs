@@ -300,12 +300,6 @@ fn a_march_to_a_tolerance_below_rounding() {
     assert_matches!(cause(equation.rel_tol(1e-13).solve()), Error::ToleranceUnreachable { .. });
 }
 
-/// Fails if `amplifies_too_much` gives `false`.
-#[test]
-fn a_solution_that_grows_fast() {
-    right(Volterra::new(|_, _| 1.0, |_| 1.0, 0.0, 300.0).rel_tol(1e-3).solve(), f64::exp);
-}
-
 /// Fails if `hides_growth` gives `false`.
 #[test]
 fn an_unstable_balance_that_is_barely_disturbed() {

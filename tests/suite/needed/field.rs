@@ -129,12 +129,6 @@ fn a_mean_from_the_lower_limit() {
     assert!(right(named("pm-euler"), 1e-10) < 1_000_000);
 }
 
-/// Fails if `conserves` gives `false`.
-#[test]
-fn renewal_over_a_million_lifetimes() {
-    assert!(right(named("renewal-exp-1e6"), 1e-6) < 5_000_000);
-}
-
 /// Fails if `is_near_underflow` gives `false`.
 #[test]
 fn a_square_that_underflows() {
