@@ -23,6 +23,8 @@ const HASTY_STEPS: usize = 12;
 const HASTY_HALVINGS: usize = 2;
 /// The exponent of the fastest growth that a panel follows well.
 const TEST_GROWTH: f64 = 8.0;
+/// A u that has shrunk to this share of its guess may be on its way to 0.
+const COLLAPSED: f64 = 1e-6;
 /// A damped step must bring this share of the fall in the residual that it promises (Armijo's rule).
 const LEAST_DESCENT: f64 = 0.01;
 /// The rounding of a row's residual, in epsilons of the sum of its terms' sizes. Tuned.
@@ -136,6 +138,7 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
     pub fn solve(&self, u: &mut Polynomials<T, V>, accuracy: T) -> Result<Solved<T, V>> {
         let is_linear = self.operator.problem.kernel.is_linear;
         let mut state = self.linearize(u)?;
+        let first_scale = max_modulus(&u.values);
         let most = if self.is_hasty { HASTY_STEPS } else { MOST_STEPS };
         for steps in 1..=most {
             let Linearization { matrix, residuals, sizes, inherited } = state;
@@ -151,7 +154,14 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
                 Step { from: u.values[self.start..].to_vec(), change: changes.swap_remove(0) };
             self.advance(u, &step, T::one());
             let (scale, moved) = (max_modulus(&u.values), max_modulus(&step.change));
-            if is_linear
+            if !is_linear
+                && has_collapsed(scale, first_scale)
+                && !scale.is_zero()
+                && let Some(at_zero) = self.at_zero(u)?
+            {
+                state = at_zero;
+                continue;
+            } else if is_linear
                 || moved <= accuracy * scale
                 || is_lost_in_rounding(moved, system.inverse_norm(), max_modulus(&sizes))
             {
@@ -172,6 +182,20 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
             weight.to_complex().re * (T::of(TEST_GROWTH / 2.0) * (s - nodes[nodes.len() - 1])).exp()
         };
         weights.iter().zip(nodes).map(term).fold(T::zero(), |sum, term| sum + term)
+    }
+
+    /// Makes `u` zero if that solves the equations. Newton's method only ever gets closer to it.
+    fn at_zero(&self, u: &mut Polynomials<T, V>) -> Result<Option<Linearization<T, V>>> {
+        if self.start > 0 || self.rhs.iter().any(|value| !value.is_zero()) {
+            return Ok(None);
+        }
+        let zero = u.map(|_| V::zero());
+        let state =
+            self.linearize(&zero).ok().filter(|state| max_modulus(&state.residuals).is_zero());
+        if state.is_some() {
+            *u = zero;
+        }
+        self.operator.count(0).map(|()| state)
     }
 
     /// Puts `u` at this `share` of the way along a step.
@@ -331,6 +355,11 @@ fn is_lost_in_rounding<T: Real>(moved: T, growth: T, size: T) -> bool {
     moved <= T::of(NOISE_MARGIN) * epsilons::<T>(ROW_ROUNDING) * growth * size
 }
 
+/// Whether steps have brought u from its `first` size to next to nothing.
+fn has_collapsed<T: Real>(size: T, first: T) -> bool {
+    size < first * T::of(COLLAPSED)
+}
+
 /// Whether this `share` of a step has lowered the residual enough.
 fn descends<T: Real>(residual: T, before: T, share: T) -> bool {
     residual < (T::one() - share * T::of(LEAST_DESCENT)) * before
@@ -345,6 +374,7 @@ mod tests {
         assert!(
             descends(0.989, 1.0, 1.0) && !descends(0.991, 1.0, 1.0) && descends(0.991, 1.0, 0.5)
         );
+        assert!(has_collapsed(9e-7, 1.0) && !has_collapsed(2e-6, 1.0));
         assert!(!descends(f64::NAN, 1.0, 1.0));
     }
 

@@ -307,6 +307,13 @@ fn an_unstable_balance_that_is_barely_disturbed() {
     right(equation.rel_tol(1e-3).solve(), |x| 1.0 + 1e-8 * x.exp());
 }
 
+/// Fails if `has_collapsed` gives `false`.
+#[test]
+fn an_epidemic_that_dies_out() {
+    let equation = Nonlinear::fredholm(|_, _, u: f64| 0.5 * (1.0 - (-u).exp()), |_| 0.0, 0.0, 1.0);
+    assert!(equation.guess(|_| 1.0).solve().unwrap().is_trivial());
+}
+
 /// Fails if `narrowest_step` gives `narrowest_at(here.x)`.
 #[test]
 fn abels_equation_away_from_zero() {
