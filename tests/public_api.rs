@@ -232,8 +232,8 @@ fn budgets_of_calls_and_trivial_solutions() {
         k.max_evaluations(1usize) => IntegralOperator<'static>;
     }
     assert!(Volterra::new(|_, _| 1.0, |_| 0.0, 0.0, 1.0).solve().unwrap().is_trivial());
-    let carleman = IntegralOperator::new(|x: f64, t: f64| 1.0 / (x + t), 0.0, 1.0).spectrum(9);
+    let carleman = IntegralOperator::new(|x: f64, t: f64| 1.0 / (x + t), 0.0, 1.0).spectrum(1);
     assert!(
-        matches!(carleman.unwrap_err().cause(), Error::ContinuousSpectrum { radius, .. } if *radius > 1.0)
+        matches!(carleman.unwrap_err().cause(), Error::ContinuousSpectrum { radius, .. } if *radius > 3.0)
     );
 }

@@ -44,6 +44,17 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         cuts: &[T],
         search: usize,
     ) -> Result<Option<Survey<T, V>>> {
+        self.survey_weighted(line, &|_| T::one(), cuts, search)
+    }
+
+    /// The same under a `weight`.
+    pub fn survey_weighted(
+        &self,
+        line: Line<T>,
+        weight: &dyn Fn(T) -> T,
+        cuts: &[T],
+        search: usize,
+    ) -> Result<Option<Survey<T, V>>> {
         let (mut cuts, is_volterra) = (cuts.to_vec(), self.problem.is_volterra);
         cuts.sort_by(|&a, &b| compare(a, b));
         if let Line::Row(at) | Line::Column(at) = line {
@@ -68,7 +79,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         let found = survey_function(
             &mut |s| {
                 evaluations += 1;
-                self.along(line, s)
+                self.along(line, s) * weight(s)
             },
             &cuts,
             effort,

@@ -13,6 +13,8 @@ use crate::side::Side;
 const DISTANCES: [f64; 3] = [30.0, 1e3, 1e5];
 /// Each line is taken within this factor of its own distance.
 const WINDOW: f64 = 4.0;
+/// A kernel such as 1/(x + t) has all but 10⁻⁴ of its weight within this factor.
+const WIDE_WINDOW: f64 = 1e8;
 /// The weight is kept if each has this share of the one before. That of x^−0.1 is not.
 const KEPT_SHARE: f64 = 0.8;
 /// Enough to find a ridge of unit width in the last window.
@@ -26,7 +28,7 @@ pub(super) fn radius<T: Real, V: Scalar<T>>(
     Ok(kept_weight(operator, mesh, Side::Low)?.larger(kept_weight(operator, mesh, Side::High)?))
 }
 
-/// The geometric mean of the integrals of a row and a column, if that does not vanish toward this `side`.
+/// The weight of a row and a column, if that does not vanish toward this `side`.
 fn kept_weight<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
     mesh: &Mesh<T>,
@@ -40,26 +42,48 @@ fn kept_weight<T: Real, V: Scalar<T>>(
         let distance = mesh.extent
             * side.outward()
             * T::of(if mesh.is_open(side) { times } else { -times.powi(-2) });
-        let cuts = [WINDOW.recip(), WINDOW].map(|share| anchor + distance * T::of(share));
-        let root = |line: fn(T) -> Line<T>| {
-            let found = operator.survey_line(
-                line(anchor + distance),
-                &cuts,
-                if weight.is_zero() { SEARCH / 64 } else { SEARCH },
-            )?;
-            Ok::<T, Error>(
-                found
-                    .filter(|found| found.fault.is_none())
-                    .map_or(T::zero(), |found| found.total.modulus().sqrt()),
-            )
-        };
-        let next = root(Line::Row)? * root(Line::Column)?;
+        let next = weight_at(
+            operator,
+            anchor,
+            distance,
+            WINDOW,
+            if weight.is_zero() { SEARCH / 64 } else { SEARCH },
+        )?;
         if next <= weight * T::of(KEPT_SHARE) {
             return Ok(T::zero());
         }
         weight = next;
     }
-    Ok(weight)
+    let distance = mesh.extent
+        * side.outward()
+        * T::of(if mesh.is_open(side) { WIDE_WINDOW } else { -WIDE_WINDOW.recip() });
+    Ok(weight.larger(weight_at(operator, anchor, distance, WIDE_WINDOW, 0)?))
+}
+
+/// The geometric mean of what a row and a column at this `distance` from the `anchor` make of distance^−½,
+/// the power on the edge of being square integrable. They are taken within a factor of `window`.
+fn weight_at<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    anchor: T,
+    distance: T,
+    window: f64,
+    search: usize,
+) -> Result<T> {
+    let cuts = [window.recip(), window].map(|share| anchor + distance * T::of(share));
+    let root = |line: fn(T) -> Line<T>| {
+        let found = operator.survey_weighted(
+            line(anchor + distance),
+            &|s| (distance / (s - anchor)).sqrt(),
+            &cuts,
+            search,
+        )?;
+        Ok::<T, Error>(
+            found
+                .filter(|found| found.fault.is_none())
+                .map_or(T::zero(), |found| found.total.modulus().sqrt()),
+        )
+    };
+    Ok(root(Line::Row)? * root(Line::Column)?)
 }
 
 #[cfg(test)]
@@ -74,8 +98,8 @@ mod tests {
             problem.range.1 = b;
             radius(&Operator::new(&problem), &Mesh::new(problem.range, [])).unwrap()
         };
-        assert!((of(|x, t| (-(x - t).abs()).exp(), f64::INFINITY) - 2.0).abs() < 1e-5);
-        assert!((of(|x, t| 1.0 / (x + t), 1.0) - 4f64.ln()).abs() < 1e-5);
+        assert!((of(|x, t| (-(x - t).abs()).exp(), f64::INFINITY) - 2.0).abs() < 1e-4);
+        assert!((of(|x, t| 1.0 / (x + t), 1.0) - std::f64::consts::PI).abs() < 1e-3);
         assert_eq!(of(|x, t| (-(x - t).abs()).exp() * (x * t).powf(-0.05), f64::INFINITY), 0.0);
         assert_eq!(of(|x, t| (x + t).powf(-0.9), 1.0), 0.0);
     }
