@@ -176,14 +176,45 @@ fn a_long_step_reports_and_can_be_cancelled() {
 
 #[test]
 fn a_renewal_over_a_million_lifetimes_takes_few_panels() {
-    let u = Volterra::new(|x: f64, t: f64| (t - x).exp(), |x| -(-x).exp_m1(), 0.0, 1e6).solve().unwrap();
+    let u = Volterra::new(|x: f64, t: f64| (t - x).exp(), |x| -(-x).exp_m1(), 0.0, 1e6)
+        .solve()
+        .unwrap();
     assert!((u.eval(1e6) - 1e6).abs() <= u.error() && u.unknowns() < 1000);
+}
+
+#[test]
+fn a_far_well_does_not_hide_the_one_at_the_origin() {
+    let well = |x: f64, t: f64| (-x * x - t * t).exp();
+    let operator =
+        IntegralOperator::new(|x, t| 3.0 * well(x, t) + well(x - 300.0, t - 300.0), -INF, INF);
+    let (spectrum, unit) = (operator.spectrum(2).unwrap(), std::f64::consts::FRAC_PI_2.sqrt());
+    assert_near(spectrum.values()[0].re, 3.0 * unit, spectrum.errors()[0]);
+    assert_near(spectrum.values()[1].re, unit, spectrum.errors()[1]);
+    let found = operator.determinant(1.0).unwrap();
+    assert_near(found.value, (1.0 - 3.0 * unit) * (1.0 - unit), found.error);
+}
+
+#[test]
+fn a_determinant_may_be_singular_at_an_end_that_is_not_zero() {
+    let found = IntegralOperator::new(|_, t: f64| (1.0 - t).sqrt().recip(), 0.0, 1.0)
+        .determinant(1.0)
+        .unwrap();
+    assert_near(found.value, -1.0, found.error);
 }
 
 #[test]
 fn the_trivial_solution_says_so() {
     let equation = Nonlinear::fredholm(|_, _, u: f64| u * u, |_| 0.0, 0.0, 1.0);
     assert!(equation.solve().unwrap().is_trivial());
+    let rod = Nonlinear::fredholm(
+        |x: f64, t: f64, u: f64| 5.0 * (x.min(t) - x * t) * u.sin(),
+        |_| 0.0,
+        0.0,
+        1.0,
+    );
+    assert!(
+        rod.guess(|x| (3.0 * x).sin()).max_evaluations(1_000_000).solve().unwrap().is_trivial()
+    );
     let other = equation.guess(|_| 0.9).solve().unwrap();
     assert!(!other.is_trivial() && (other.eval(0.5) - 1.0).abs() <= other.error());
 }

@@ -135,14 +135,18 @@ impl<T: Real> Layer<T> {
         let radius = high.minus(low) * T::of(0.5);
         let center = low.plus(radius);
         let mut piece = Piece { panel, points: zeros(), weights: zeros(), radius, places: None };
-        // Rounding must not put a point on the diagonal, across it, or outside the range.
+        // Rounding must not put a point on the diagonal, across it, or on a limit.
         let is_above = low >= target;
+        let inside = |limit: T, inward: T| {
+            if limit.is_finite() { limit + inward * ulp(limit) } else { limit }
+        };
+        let (first, last) = (inside(mesh.range.0, T::one()), inside(mesh.range.1, -T::one()));
         let (least, most) = if is_above {
-            (target.x + ulp(target.x), mesh.range.1)
+            (target.x + ulp(target.x), last)
         } else if high <= target {
-            (mesh.range.0, target.x - ulp(target.x))
+            (first, target.x - ulp(target.x))
         } else {
-            mesh.range
+            (first, last)
         };
         let (least, most) = (least.smaller(mesh.range.1), most.larger(mesh.range.0));
         for (q, (&s, &w)) in element.nodes[..count].iter().zip(&element.weights).enumerate() {

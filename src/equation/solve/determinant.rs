@@ -25,6 +25,8 @@ const TRACE_SHARE: f64 = 1e-3;
 const FACTOR_ROUNDINGS: f64 = 4.0;
 /// That of the square's trace, which cancels against the kernel's, adds this many of its own. Tuned.
 const ENERGY_ROUNDINGS: f64 = 2.0;
+/// The safety factor on what the nodes miss of a large mode. Tuned.
+const COUPLING_SAFETY: f64 = 2.0;
 
 /// A Fredholm determinant, or its logarithm.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -158,9 +160,10 @@ fn indicators<T: Real, V: Scalar<T>>(
         })
         .collect();
     let loose = sum(panels.iter().copied());
-    let missed = (lambda * lambda * traces.of_square
-        - sum((0..mesh.panels()).map(|panel| exact.integral_on(panel))))
-    .modulus();
+    // Where only t makes the kernel singular, the rows make up for what the nodes miss.
+    let short = |held: V| (lambda * lambda * traces.of_square - held).modulus();
+    let missed = short(sum((0..mesh.panels()).map(|panel| exact.integral_on(panel))))
+        .smaller(short(sum(squares.iter().copied())));
     share_out(unit * coupling * (missed - traces.error).larger(T::zero()), &exact, &mut panels);
     let mut beyond = Sides::both(T::zero());
     for side in mesh.open_sides() {
@@ -208,7 +211,8 @@ impl<T: Real, V: Scalar<T>> Task<T, V> for Corrected<T, V> {
         log.im -= T::TAU() * (log.im / T::TAU()).round();
 
         let (unit, growth) = (self.error_unit(log)?, second_kind::norm_bound(matrix.norm()));
-        let coupling = T::one() + matrix.norm().smaller(T::one()) * factored.inverse_norm;
+        let coupling = T::of(COUPLING_SAFETY)
+            * (T::one() + matrix.norm().smaller(T::one()) * factored.inverse_norm);
         let (indicators, loose) =
             indicators(operator, &self.traces, mesh, &squares, Gains { unit, growth, coupling })?;
         let condition = growth * factored.inverse_norm;

@@ -63,9 +63,11 @@ pub(super) fn scout<T: Real, V: Scalar<T>>(operator: &mut Operator<'_, '_, T, V>
         is_busy: false,
     };
     scout.run()?;
-    let Scout { seats, row_mass, is_busy, .. } = scout;
+    let Scout { mut seats, row_mass, is_busy, .. } = scout;
     if let Some(seat) = seats.first() {
         operator.terrain.unit = seat.width * T::of(CLEARANCE);
+        // What lives at the origin is no longer where the mesh starts out from.
+        seats.extend(unit.map(|width| Seat { x: origin, width }));
     }
     operator.terrain.is_busy = is_busy;
     (operator.terrain.seats, operator.terrain.row_mass) = (seats, row_mass);

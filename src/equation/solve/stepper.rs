@@ -130,7 +130,7 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         let scale = self.scale.larger(max_modulus(u.panel_values(panel)));
         let limit = goal.map_or(T::infinity(), |goal| goal(scale));
         let is_too_wrong = check.error > limit && !is_within_defects(check.error, growth, defect);
-                if is_too_wrong || (goal.is_some() && hides_growth(solved.symbol)) {
+        if is_too_wrong || (goal.is_some() && hides_growth(solved.symbol)) {
             return Ok(None);
         }
         self.extend_shadows(&solved, check.stuck())?;

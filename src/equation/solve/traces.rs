@@ -3,6 +3,7 @@
 use super::diagonal::{self, Mended};
 use crate::adaptive::{Effort, survey_inexact};
 use crate::equation::operator::{Operator, restate, survey_through_noise};
+use crate::equation::space::narrowest_at;
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar, compare, epsilons};
 
@@ -94,7 +95,9 @@ pub(super) fn square_at<T: Real, V: Scalar<T>>(
     let mended = is_unsound.then(|| Mended::new(operator.problem, &product, x));
     let mut f =
         |t: T| mended.as_ref().map_or_else(|| (product(t), T::zero()), |mended| mended.at(t));
-    let found = integral(operator, Some(x), effort, is_unsound, &mut f);
+    let (a, b) = operator.problem.range;
+    let has_room = (x - a).smaller(b - x) > narrowest_at(x);
+    let found = integral(operator, has_room.then_some(x), effort, is_unsound, &mut f);
     match found.map_err(|cause| restate(cause, x)) {
         Err(Error::NonFiniteKernel { .. }) if operator.lies_beyond_all_weight(x)? => {
             Ok((V::zero(), T::zero()))

@@ -69,21 +69,14 @@ pub(crate) fn narrowest_at<T: Real>(x: T) -> T {
 impl<T: Real> Mesh<T> {
     /// The coarsest mesh with edges at the `breaks`, which lie in the range.
     pub fn new(range: (T, T), breaks: impl IntoIterator<Item = T>) -> Self {
-        Self::in_units(range, breaks, T::one(), true)
+        Self::in_units(range, breaks, T::one())
     }
 
-    /// The same, reaching one `unit` toward infinity. The whole line gets an edge at 0 if it `needs_origin`.
-    pub(super) fn in_units(
-        range: (T, T),
-        breaks: impl IntoIterator<Item = T>,
-        unit: T,
-        needs_origin: bool,
-    ) -> Self {
+    /// The same, reaching one `unit` toward infinity.
+    pub(super) fn in_units(range: (T, T), breaks: impl IntoIterator<Item = T>, unit: T) -> Self {
         let mut inner: Vec<T> = breaks
             .into_iter()
-            .chain(
-                (needs_origin && !range.0.is_finite() && !range.1.is_finite()).then_some(T::zero()),
-            )
+            .chain((!range.0.is_finite() && !range.1.is_finite()).then_some(T::zero()))
             .collect();
         inner.sort_by(|&a, &b| compare(a, b));
         let is_apart = |a: T, b: T| b - a >= narrowest_at(a.abs().smaller(b.abs()));

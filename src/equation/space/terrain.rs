@@ -36,9 +36,7 @@ impl<T: Real> Terrain<T> {
 
     /// The coarsest mesh with anchors at the `breaks` and the seats, on which each seat has nodes.
     pub fn mesh(&self, range: (T, T), breaks: impl Iterator<Item = T>) -> Mesh<T> {
-        // The whole line is anchored at 0, unless something else shows where to.
-        let mut mesh =
-            Mesh::in_units(range, breaks.chain(self.places()), self.unit, self.seats.is_empty());
+        let mut mesh = Mesh::in_units(range, breaks.chain(self.places()), self.unit);
         let mut edges: Vec<T> = mesh.edges.iter().map(|edge| edge.x).collect();
         for seat in &self.seats {
             mesh.detail = mesh.detail.min(seat.width);
@@ -72,6 +70,9 @@ mod tests {
             Vec::from_iter(terrain.mesh(range, [].into_iter()).edges.iter().map(|edge| edge.x))
         };
         assert_eq!(edges((0.0, 50.0)), [0.0, 6.0, 9.0, 10.0, 11.0, 14.0, 26.0, 50.0]);
-        assert_eq!(edges((f64::NEG_INFINITY, f64::INFINITY)), [7.0, 9.0, 10.0, 11.0, 13.0]);
+        assert_eq!(
+            edges((f64::NEG_INFINITY, f64::INFINITY)),
+            [-3.0, 0.0, 6.0, 9.0, 10.0, 11.0, 13.0]
+        );
     }
 }
