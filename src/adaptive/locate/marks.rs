@@ -55,9 +55,9 @@ impl<T: Real> Mark<T> {
         if T::of(3.0) * reach >= below.larger(above) {
             return Ok(None);
         }
+        let toward = if above >= below { T::one() } else { -T::one() };
         let mut bend = |reach: T| {
-            let mut at =
-                |share: f64| sampler.value(x + reach * T::of(share) * (above - below).signum());
+            let mut at = |share: f64| sampler.value(x + reach * T::of(share) * toward);
             let (near, middle, mut mean) = (at(0.75)?, at(1.0)?, at(1.25)?);
             mean.iter_mut()
                 .zip(near.iter())
@@ -157,6 +157,11 @@ mod tests {
             with_sampler(f, |s| Mark::of_peak(s, 9.0, 1.0, 0.01, RANGE)).unwrap().is_some()
         };
         assert!(is_marked(|x| x.sqrt() + (-(100.0 * (x - 9.0)).powi(2)).exp()));
-        assert!(!is_marked(|x| 1.0 / (1.0 + (100.0 * (x - 9.0)).powi(2))));
+        let lorentzian = |x: f64| 1.0 / (1.0 + (100.0 * (x - 9.0)).powi(2));
+        let line = Sides::new(f64::NEG_INFINITY, f64::INFINITY);
+        assert!(!is_marked(lorentzian));
+        assert!(
+            with_sampler(lorentzian, |s| Mark::of_peak(s, 9.0, 1.0, 0.01, line)).unwrap().is_none()
+        );
     }
 }
