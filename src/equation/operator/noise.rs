@@ -68,7 +68,8 @@ fn noise_of<T: Real, V: Scalar<T>>(f: &mut Row<'_, T, V>, low: T, high: T) -> T 
     let mut size = T::zero();
     let mut levels: [T; PROBES] = std::array::from_fn(|probe| {
         let share = T::of((probe as f64 + GOLDEN_SHARE) / PROBES as f64);
-        let start = low + (high - low) * share;
+        // Each has a step of its own, since a round one can fit the formula's rounding.
+        let (start, step) = (low + (high - low) * share, step * (T::one() + share.sqrt()));
         let (points, mut values) = (
             std::array::from_fn::<T, POINTS, _>(|k| start + step * T::from_count(k)),
             [V::zero(); POINTS],
