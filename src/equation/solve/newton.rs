@@ -156,11 +156,9 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
             let (scale, moved) = (max_modulus(&u.values), max_modulus(&step.change));
             if !is_linear
                 && has_collapsed(scale, first_scale)
-                && !scale.is_zero()
-                && let Some(at_zero) = self.at_zero(u)?
+                && let Some(solved) = self.at_zero(u)?
             {
-                state = at_zero;
-                continue;
+                return Ok(solved);
             } else if is_linear
                 || moved <= accuracy * scale
                 || is_lost_in_rounding(moved, system.inverse_norm(), max_modulus(&sizes))
@@ -185,17 +183,21 @@ impl<'o, 'p, 'a, T: Real, V: Scalar<T>> Block<'o, 'p, 'a, T, V> {
     }
 
     /// Makes `u` zero if that solves the equations. Newton's method only ever gets closer to it.
-    fn at_zero(&self, u: &mut Polynomials<T, V>) -> Result<Option<Linearization<T, V>>> {
+    fn at_zero(&self, u: &mut Polynomials<T, V>) -> Result<Option<Solved<T, V>>> {
         if self.start > 0 || self.rhs.iter().any(|value| !value.is_zero()) {
             return Ok(None);
         }
-        let zero = u.map(|_| V::zero());
-        let state =
-            self.linearize(&zero).ok().filter(|state| max_modulus(&state.residuals).is_zero());
-        if state.is_some() {
+        // These plans were made along another u, and hold parts of its integrals.
+        let mut zero = u.map(|_| V::zero());
+        let fits = |block: &Self| {
+            block.linearize(&zero).is_ok_and(|state| max_modulus(&state.residuals).is_zero())
+        };
+        let block = Self::new(self.operator, &zero, 0, self.shadows).ok().filter(fits);
+        let solved = block.and_then(|block| block.solve(&mut zero, T::zero()).ok());
+        if solved.is_some() {
             *u = zero;
         }
-        self.operator.count(0).map(|()| state)
+        self.operator.count(0).map(|()| solved)
     }
 
     /// Puts `u` at this `share` of the way along a step.
