@@ -378,8 +378,8 @@ fn equations_have_a_budget_and_name_a_trivial_solution_or_a_continuous_spectrum(
         ));
         assert_eq!(spent.json(1)["status"], "budget_exhausted");
     }
-    let trivial = run("solve --kernel u^2 --rhs 0 --from 0 --to 1 --json").json(0);
-    assert!(trivial["trivial"] == true && trivial.to_string().contains("--guess"));
+    let trivial = run("solve --kernel u^2 --rhs 0 --from 0 --to 1 --json");
+    assert!(trivial.json(0)["trivial"] == true && trivial.errors.contains("--guess"));
     let continuous = run("eigen --kernel exp(-abs(x-t)) --from 0 --to inf --count 1 --json");
     assert_eq!(continuous.json(1)["status"], "continuous_spectrum");
 }
