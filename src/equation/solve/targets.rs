@@ -27,14 +27,19 @@ pub(super) fn outer_node<T: Real, V: Scalar<T>>(
     side: Side,
 ) -> Point<T> {
     let own = unknowns_on::<T>(panel);
-    mesh.rounded(
-        panel,
-        mesh.node(operator.element(), side.pick(own.start, own.end - 1)),
-        Room::RoundedNodes,
-    )
+    rounded_node(operator, mesh, side.pick(own.start, own.end - 1))
 }
 
-/// The target of unknown `i`. Where the type has the numbers it is one of them, since f cannot be had elsewhere.
+/// The node of unknown `i`. Where the type has the numbers it is one of them, since f cannot be had elsewhere.
+fn rounded_node<T: Real, V: Scalar<T>>(
+    operator: &Operator<'_, '_, T, V>,
+    mesh: &Mesh<T>,
+    i: usize,
+) -> Point<T> {
+    mesh.rounded(panel_of::<T>(i), mesh.node(operator.element(), i), Room::RoundedNodes)
+}
+
+/// The target of unknown `i`.
 pub(super) fn target<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
     u: &Polynomials<T, V>,
@@ -48,7 +53,7 @@ pub(super) fn target<T: Real, V: Scalar<T>>(
             return Ok(just_inside(mesh, panel, side, T::zero()));
         }
     }
-    Ok(mesh.rounded(panel, mesh.node(operator.element(), i), Room::RoundedNodes))
+    Ok(rounded_node(operator, mesh, i))
 }
 
 /// Whether a panel's rows fail to reach its edge on this `side`.
