@@ -28,7 +28,7 @@ pub(super) fn check_far_field<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
     u: &Polynomials<T, V>,
 ) -> Result<()> {
-    if !operator.problem.kernel.is_linear || operator.has_truncated_rows() {
+    if u.mesh.is_finite() || !operator.problem.kernel.is_linear || operator.has_truncated_rows() {
         return Ok(());
     }
     let outcome = keeps_weight(operator, &u.mesh)
