@@ -7,6 +7,7 @@ mod backend;
 #[cfg(feature = "lapack")]
 #[path = "backend_lapack.rs"]
 mod backend;
+mod band;
 mod basis;
 mod eigen;
 mod gmres;
@@ -22,6 +23,7 @@ mod toeplitz;
 mod two_grid;
 mod vector;
 
+pub(crate) use band::{Band, Cholesky};
 pub(crate) use basis::Basis;
 pub(crate) use eigen::{Aim, Eigenpair, leading};
 pub(crate) use gmres::Operator;
