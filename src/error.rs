@@ -173,6 +173,12 @@ pub enum Error {
     #[non_exhaustive]
     UnboundedSolution { x: f64 },
 
+    /// The kernel of an inversion is zero on the range, at every site.
+    #[error(
+        "the kernel is zero on the whole range at every site, so the data say nothing about u; check the kernel, the range and the units of the sites"
+    )]
+    ZeroKernel,
+
     /// A callback asked for the work to stop.
     #[error("the work was cancelled")]
     Cancelled,
@@ -184,6 +190,17 @@ pub enum Error {
 }
 
 impl Error {
+    /// The error of an equation in −x, with its places in x. Subtracting keeps a zero from showing as −0.
+    #[cfg(feature = "equations")]
+    pub(crate) fn mirrored(mut self) -> Self {
+        match &mut self {
+            Self::NonFiniteKernel { x, t } => (*x, *t) = (0.0 - *x, 0.0 - *t),
+            Self::UnboundedSolution { x } | Self::NonFiniteValue { x, .. } => *x = 0.0 - *x,
+            _ => {}
+        }
+        self
+    }
+
     /// The place that an integral's failure names, if it has one.
     pub(crate) fn place(&mut self) -> Option<&mut f64> {
         match self {

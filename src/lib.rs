@@ -17,13 +17,17 @@
     feature = "equations",
     doc = "| An integral equation | [`Fredholm`], [`Volterra`], [`Nonlinear`], [`System`], [`IntegroDifferential`], [`FirstKind`] |"
 )]
+#![cfg_attr(
+    feature = "equations",
+    doc = "| A function behind noisy measurements | [`invert`], [`Inversion`] |"
+)]
 #![cfg_attr(feature = "equations", doc = "| Eigenvalues and determinants | [`IntegralOperator`] |")]
 //!
 //! # What every call promises
 //!
 //! - From a call that takes a tolerance, `Ok` means that it is met. Otherwise a [`Failure`] names the
 //!   cause and holds the best attempt. A fixed rule promises no tolerance; only [`bracket`] and
-//!   the calls for tables say how far it can be trusted.
+//!   the calls for tables say how far it can be trusted. An inversion gives an estimate with a band.
 //! - Bad input gives a typed [`Error`], never a panic. A size that cannot fit in memory is refused.
 //! - The limits' type sets the precision ([`Real`]), and values may be complex ([`Scalar`]).
 //! - The number of threads does not change a bit of the result.
@@ -62,9 +66,10 @@ pub use adaptive::{
 pub use compare::{Comparison, ComparisonRow, ComparisonTable, Method};
 #[cfg(feature = "equations")]
 pub use equation::{
-    Condition, Determinant, FirstKind, Fredholm, IntegralOperator, IntegroDifferential, Nonlinear,
-    NystromSolution, NystromSpectrum, NystromSystem, Progress, Singularity, Solution,
-    SolutionBracket, Spectrum, System, SystemSolution, Volterra,
+    Condition, Determinant, Estimate, EstimatedIntegral, FirstKind, Fredholm, IntegralOperator,
+    IntegroDifferential, Inversion, Nonlinear, NystromSolution, NystromSpectrum, NystromSystem,
+    Progress, Singularity, Solution, SolutionBracket, Spectrum, System, SystemSolution, Volterra,
+    Warning, invert,
 };
 pub use error::{Error, Failure, Result};
 pub use input::Sequence;

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use crate::adaptive::{Region, Value, integrate, integrate_log, integrate_over};
 #[cfg(feature = "equations")]
-use crate::equation::{FirstKind, Fredholm, IntegralOperator, System, Volterra};
+use crate::equation::{FirstKind, Fredholm, IntegralOperator, Inversion, System, Volterra};
 #[cfg(feature = "equations")]
 use crate::quasi::QuasiInterpolant;
 #[cfg(feature = "equations")]
@@ -37,6 +37,7 @@ impl Drop for Instances {
             keep(equations::<Complex64> as fn(_, _, _, _));
             keep(coupled::<f64> as fn(_, _));
             keep(coupled::<Complex64> as fn(_, _));
+            keep(inversion as fn(_, _));
             keep(brackets as fn(_, _, _));
         }
     }
@@ -83,6 +84,11 @@ fn equations<V: Scalar<f64>>(
 #[cfg(feature = "equations")]
 fn coupled<V: Scalar<f64>>(system: &System<'_, f64, V>, first_kind: &FirstKind<'_, f64, V>) {
     keep((system.solve(), first_kind.solve()));
+}
+
+#[cfg(feature = "equations")]
+fn inversion(inversion: &Inversion<'_>, weight: fn(f64) -> f64) {
+    keep(inversion.estimate([0.0]).map(|u| u.weighted_integral(weight)));
 }
 
 #[cfg(feature = "equations")]

@@ -3,13 +3,14 @@
 use super::Solution;
 use super::problem::{Coupling, Kernel, Problem, shared_options};
 use super::solve::coupled;
-use crate::error::{Error, Failure, Result, require};
+use crate::error::{Failure, Result, require};
 use crate::real::{Real, Scalar};
 
 /// The equation λ ∫ₐˣ k(x, t) u(t) dt = f(x) on a finite range from a to b, or the same from x to b.
 ///
 /// Solving it differentiates f: once if k(x, x) is not zero, and once more for each power of x − t that k
-/// starts with. The error includes the digits that this loses. f must be a formula, not measured data.
+/// starts with. The error includes the digits that this loses. f must be a formula: measured
+/// data need an [`Inversion`](super::Inversion).
 ///
 /// ```
 /// use quasiquad::{FirstKind, Singularity};
@@ -70,7 +71,7 @@ impl<'a, T: Real, V: Scalar<T>> FirstKind<'a, T, V> {
     /// Solves to the tolerance.
     ///
     /// # Errors
-    /// [`UnboundedSolution`](Error::UnboundedSolution) if no bounded function has the integral f, and otherwise as for
+    /// [`UnboundedSolution`](crate::Error::UnboundedSolution) if no bounded function has the integral f, and otherwise as for
     /// [`Volterra::solve`](super::Volterra::solve).
     #[inline(never)]
     pub fn solve(&self) -> Result<Solution<T, V>, Failure<Solution<T, V>>> {
@@ -86,20 +87,10 @@ impl<'a, T: Real, V: Scalar<T>> FirstKind<'a, T, V> {
         coupled::only(coupled::solve(&problem, &coupling)).map(Solution::mirrored).map_err(
             |failure| {
                 Failure::new(
-                    mirrored(failure.cause().clone()),
+                    failure.cause().clone().mirrored(),
                     failure.into_best().map(Solution::mirrored),
                 )
             },
         )
     }
-}
-
-/// An error with its places in −x. Subtracting keeps a zero from showing as −0.
-fn mirrored(mut cause: Error) -> Error {
-    match &mut cause {
-        Error::NonFiniteKernel { x, t } => (*x, *t) = (0.0 - *x, 0.0 - *t),
-        Error::UnboundedSolution { x } | Error::NonFiniteValue { x, .. } => *x = 0.0 - *x,
-        _ => {}
-    }
-    cause
 }

@@ -11,6 +11,7 @@
 //! | [`solution`], [`spectrum`] | polynomials | the results that callers hold |
 //! | [`solve`] | the operator and a tolerance | those results, on a mesh of its own choosing |
 //! | [`fixed`] | a problem and the caller's rule | Nyström's method, with no tolerance |
+//! | [`inverse`] | the operator and a noisy table | an estimate with a band, and no tolerance |
 //!
 //! The public types of equations stand on these, and only pose the problem. A constant that is called
 //! *tuned* was chosen on the problems in `tests/catalogue`.
@@ -21,6 +22,7 @@ mod fixed;
 mod fredholm;
 mod integral_operator;
 mod integro_differential;
+mod inverse;
 mod nonlinear;
 mod operator;
 mod problem;
@@ -36,6 +38,7 @@ pub use fixed::{NystromSolution, NystromSpectrum, NystromSystem, SolutionBracket
 pub use fredholm::Fredholm;
 pub use integral_operator::IntegralOperator;
 pub use integro_differential::IntegroDifferential;
+pub use inverse::{Estimate, EstimatedIntegral, Inversion, Warning, invert};
 pub use nonlinear::Nonlinear;
 pub use problem::{Condition, Progress, Singularity};
 pub use solution::Solution;

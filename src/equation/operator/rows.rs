@@ -245,19 +245,27 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     ) -> Result<Taken<T, V>> {
         let plan = self.plan(target, &u.mesh, Some(u))?;
         let taken = self.take_planned(&plan, u, row)?;
-        if self.has_missed_a_feature(&plan, &u.mesh, row) {
+        if (u.mesh.is_cut.low || u.mesh.is_cut.high) && self.has_missed_a_feature(&plan, row) {
             return self.take_planned(&self.plan_by_panels(target, &u.mesh)?, u, row);
         }
         Ok(taken)
     }
 
-    /// Whether the nodes of a window, which gave this `row`, have met something that its survey has not.
-    fn has_missed_a_feature(&self, plan: &Plan<T, V>, mesh: &Mesh<T>, row: &[V]) -> bool {
+    /// Surveys the linear row of `target` and writes its weights, for a caller that has no residual to show
+    /// what a survey has missed.
+    pub fn checked_row(&self, target: Point<T>, mesh: &Mesh<T>, row: &mut [V]) -> Result<()> {
+        let plan = self.plan(target, mesh, None)?;
+        self.row(&plan, mesh, row)?;
+        if self.has_missed_a_feature(&plan, row) {
+            self.row(&self.plan_by_panels(target, mesh)?, mesh, row)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the nodes, which gave this `row`, have met something that its survey has not.
+    fn has_missed_a_feature(&self, plan: &Plan<T, V>, row: &[V]) -> bool {
         let problem = self.problem;
-        if !(problem.kernel.is_linear
-            && problem.factor.is_none()
-            && (mesh.is_cut.low || mesh.is_cut.high))
-        {
+        if !problem.kernel.is_linear || problem.factor.is_some() {
             return false;
         }
         let surveyed = plan

@@ -66,6 +66,12 @@ impl<'a, T: Real, V: Scalar<T>> Kernel<'a, T, V> {
         Self::linear(move |x, t| kernel.at(t, x))
     }
 
+    /// The linear kernel k(−x, −t).
+    pub fn mirrored(&self) -> Self {
+        let kernel = self.clone();
+        Self::linear(move |x: T, t: T| kernel.at(-x, -t))
+    }
+
     /// A linear kernel's value, finite or not.
     pub fn at(&self, x: T, t: T) -> V {
         let mut value = [V::zero()];

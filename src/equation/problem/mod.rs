@@ -67,6 +67,16 @@ impl<'a, T: Real, V: Scalar<T>> Problem<'a, T, V> {
         }
     }
 
+    /// The same linear operator in −x and −t.
+    pub fn mirrored(&self) -> Self {
+        Self {
+            kernel: self.kernel.mirrored(),
+            range: (-self.range.1, -self.range.0),
+            break_points: self.break_points.iter().map(|&x| -x).collect(),
+            ..self.clone()
+        }
+    }
+
     pub fn check(&self) -> Result<()> {
         let (a, b) = self.range;
         let refuse = |expected| Err(Error::InvalidRange { a: a.as_f64(), b: b.as_f64(), expected });
