@@ -51,6 +51,9 @@ fn main() -> ExitCode {
     for note in &report.notes {
         _ = writeln!(io::stderr(), "note: {note}");
     }
+    for warning in &report.warnings {
+        _ = writeln!(io::stderr(), "warning: {warning}");
+    }
     report.problem.map_or(ExitCode::SUCCESS, |problem| {
         _ = writeln!(io::stderr(), "error: {}", problem.message);
         ExitCode::from(problem.exit_code)

@@ -84,6 +84,8 @@ pub struct Report {
     pub hides_columns: bool,
     /// For standard error.
     pub notes: Vec<String>,
+    /// The same, for what speaks against the result.
+    pub warnings: Vec<String>,
     pub plot: Option<(PathBuf, Picture)>,
     pub problem: Option<Problem>,
 }

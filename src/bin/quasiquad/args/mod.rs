@@ -1,12 +1,16 @@
 //! The command line's grammar and help.
 
+mod invert;
 mod samples;
+mod table;
 
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 
-pub use samples::{DateOrder, Mark, Method, Samples, TimeUnit};
+pub use invert::Invert;
+pub use samples::{Method, Samples};
+pub use table::{DateOrder, Mark, TableFile, TimeUnit};
 
 const FORMULAS: &str = "\
 Formulas use + - * / ^ (or **), pi, e, if(a < b, then, else) with < <= > >=, and the functions
@@ -21,6 +25,7 @@ Examples:
   quasiquad compare 'exp(x)' 0 1
   quasiquad samples data.csv --x time --y speed
   quasiquad solve --kernel '1/(1+(x-t)^2)' --rhs 1 --from -1 --to 1 --lambda 1/pi
+  quasiquad invert decay.csv --kernel 'exp(-x/t)' --from 0.001 --to 10 --nonnegative
   quasiquad eigen --kernel 'exp(-abs(x-t))' --from -1 --to 1 --count 5
   quasiquad det --kernel 'sinc(pi*(x-t))' --from 0 --to 0.1
 
@@ -79,6 +84,11 @@ pub enum Command {
         after_help = "Examples:\n  quasiquad solve --kernel '1/(1+(x-t)^2)' --rhs 1 --from -1 --to 1 --lambda 1/pi --at 0,0.5\n  quasiquad solve --volterra --kernel '1+u^2' --rhs 0 --from 0 --to 1\n  quasiquad solve --volterra --kernel -u2 --kernel u1 --rhs 1 --rhs 0 --from 0 --to 5\n  quasiquad solve --volterra --kernel -5 --rhs 1 --coefficients 2,1 --condition 'u(0)=0' --from 0 --to 5\n  quasiquad solve --first-kind --volterra --kernel 'exp(x-t)' --rhs 'sin(x)' --from 0 --to 10"
     )]
     Solve(Solve),
+    /// Estimate u from a table of y = ∫ k(x,t) u(t) dt + noise
+    #[command(
+        after_help = "The result is an estimate with a 95% band, and meets no tolerance. Read the warnings.\n\nExamples:\n  quasiquad invert decay.csv --kernel 'exp(-x/exp(t))' --from -6 --to 2 --nonnegative --plot u.svg\n  quasiquad invert spectrum.csv --kernel 'exp(-(x-t)^2/0.5)' --from 400 --to 450 --noise 0.01\n  quasiquad invert projection.csv --kernel '2*t/sqrt(t+x)' --upper --singular 0.5 --from 0 --to 1"
+    )]
+    Invert(Invert),
     /// Find the leading eigenvalues of a kernel
     #[command(
         after_help = "Example:\n  quasiquad eigen --kernel 'exp(-abs(x-t))' --from -1 --to 1 --count 5"

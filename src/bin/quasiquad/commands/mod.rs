@@ -3,6 +3,7 @@
 mod compare;
 mod coupled;
 mod integrate;
+mod invert;
 mod samples;
 mod solutions;
 mod solve;
@@ -11,7 +12,7 @@ mod spectrum;
 use quasiquad::{Partition, Rule, Singularity};
 
 use crate::args::{Command, FixedRule, RuleName};
-use crate::formula::{Number, Z, constant};
+use crate::formula::{Number, Z, constant, constants};
 use crate::outcome::{Problem, Result};
 use crate::plot::Curve;
 use crate::progress::Ticker;
@@ -30,6 +31,7 @@ pub fn run(command: &Command, progress: &Ticker) -> Result<Report> {
         Command::Samples(request) => samples::run(request, progress),
         Command::Solve(request) if coupled::is_meant(request) => coupled::run(request, progress),
         Command::Solve(request) => solve::run(request, progress),
+        Command::Invert(request) => invert::run(request, progress),
         Command::Eigen(request) => spectrum::eigen(request, progress),
         Command::Det(request) => spectrum::det(request, progress),
     }
@@ -122,6 +124,17 @@ fn curves<V: Number>(sites: Vec<f64>, f: &dyn Fn(f64) -> V) -> Vec<Curve> {
         points: sites.iter().copied().zip(values.iter().map(part)).collect(),
     };
     PARTS[..1 + usize::from(V::IS_COMPLEX)].iter().map(curve).collect()
+}
+
+/// The points that `--at` lists, each within the range.
+fn points_asked_for(lists: &[String], (a, b): (f64, f64)) -> Result<Vec<f64>> {
+    let at = constants("--at", lists)?;
+    match at.iter().find(|&&x| a < b && !(x.is_finite() && a <= x && x <= b)) {
+        Some(x) => {
+            Err(Problem::input(format!("--at {x} is not a point of the range from {a} to {b}")))
+        }
+        None => Ok(at),
+    }
 }
 
 /// Even points across a range, or across ten units of an infinite one.

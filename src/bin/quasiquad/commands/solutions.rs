@@ -3,9 +3,9 @@
 use quasiquad::Solution;
 use serde_json::Value;
 
-use super::{CURVE_POINTS, curves, points, size};
+use super::{CURVE_POINTS, curves, points, points_asked_for, size};
 use crate::args::Solve;
-use crate::formula::{Number, Z, constants};
+use crate::formula::{Number, Z};
 use crate::outcome::{Problem, Result};
 use crate::plot::{Curve, Plot, Style};
 use crate::report::{Column, Report, json};
@@ -30,14 +30,9 @@ pub struct Summary<'s, V> {
 }
 
 /// The points at which to show u.
-pub fn sites(request: &Solve, range @ (a, b): (f64, f64)) -> Result<Vec<f64>> {
-    let at = constants("--at", &request.at)?;
-    match at.iter().find(|&&x| a < b && !(x.is_finite() && a <= x && x <= b)) {
-        Some(x) => {
-            Err(Problem::input(format!("--at {x} is not a point of the range from {a} to {b}")))
-        }
-        None => Ok(if at.is_empty() { points(range, DEFAULT_POINTS) } else { at }),
-    }
+pub fn sites(request: &Solve, range: (f64, f64)) -> Result<Vec<f64>> {
+    let at = points_asked_for(&request.at, range)?;
+    Ok(if at.is_empty() { points(range, DEFAULT_POINTS) } else { at })
 }
 
 /// The report on the `components` of a solve to a tolerance, which may have had a `problem`.

@@ -3,6 +3,8 @@
 mod areas;
 mod axis;
 mod curves;
+mod estimates;
+mod panel;
 mod window;
 
 use std::path::Path;
@@ -13,6 +15,7 @@ use plotters::prelude::*;
 use crate::outcome::{Problem, Result};
 pub use areas::{Areas, Trace, is_log_spaced};
 pub use curves::{Curve, Plot, Style};
+pub use estimates::{Estimates, Fitted};
 pub use window::window;
 
 const SIZE: (u32, u32) = (820, 500);
@@ -45,6 +48,7 @@ type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 pub enum Picture {
     Curves(Plot),
     Areas(Areas),
+    Estimates(Estimates),
 }
 
 impl From<Plot> for Picture {
@@ -59,6 +63,7 @@ impl Picture {
         let drawn = match self {
             Self::Curves(plot) => plot.draw(&mut svg),
             Self::Areas(areas) => areas.draw(&mut svg),
+            Self::Estimates(estimates) => estimates.draw(&mut svg),
         };
         drawn
             .and_then(|()| Ok(std::fs::write(path, svg)?))

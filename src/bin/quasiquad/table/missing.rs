@@ -1,7 +1,7 @@
 //! Cells that stand for a missing value.
 
 use super::{number, text};
-use crate::args::Samples;
+use crate::args::TableFile;
 
 const MARKS: [&str; 13] =
     ["", "NA", "N/A", "NaN", "-NaN", "null", "None", "missing", "<NA>", "NaT", "-", "--", "."];
@@ -25,7 +25,7 @@ pub struct Missing<'r> {
 }
 
 impl<'r> Missing<'r> {
-    pub fn new(request: &'r Samples) -> Self {
+    pub fn new(request: &'r TableFile) -> Self {
         let numbers =
             request.missing.iter().filter_map(|text| number::parse(text.trim().as_bytes(), None));
         Self {

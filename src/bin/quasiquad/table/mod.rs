@@ -20,7 +20,9 @@ mod text;
 mod time;
 mod workbook;
 
-use crate::args::Samples;
+use serde_json::Value;
+
+use crate::args::TableFile;
 use crate::digits;
 use crate::formula::constant;
 use crate::outcome::{Problem, Result};
@@ -40,12 +42,27 @@ pub struct Table {
     pub notes: Vec<String>,
 }
 
-pub fn read(request: &Samples) -> Result<Table> {
+/// What the series are for, which says what they must be like.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose<'p> {
+    /// Sites that rise, or fall.
+    Area,
+    /// Sites that may turn back.
+    Path,
+    /// Sites in any order, and perhaps a column with each row's deviation.
+    Inversion { deviations: Option<&'p str> },
+}
+
+pub fn read(request: &TableFile, purpose: Purpose<'_>) -> Result<Table> {
     crate::machine::prepare_threads();
     let spacing = request.dx.as_deref().map(spacing).transpose()?;
     let mut notes = Vec::new();
     let (text, separator) = load(request, &mut notes)?;
-    let layout = Layout::find(&text, separator, request)?;
+    let mut layout = Layout::find(&text, separator, request)?;
+    let value_columns = layout.columns.y.len();
+    if let Purpose::Inversion { deviations: Some(name) } = purpose {
+        layout.read_also(name, &text, separator, request)?;
+    }
     let first_site = sites::first(&text[layout.start..], &layout, request);
     let (rows, clock) = read_rows(&text[layout.start..], &layout, &first_site, request)?;
 
@@ -68,20 +85,19 @@ pub fn read(request: &Samples) -> Result<Table> {
     let x_name =
         layout.columns.x.iter().filter_map(|&k| layout.name(k)).collect::<Vec<_>>().join(",");
     let unnamed = |k: usize| {
-        if layout.columns.y.len() > 1 { format!("column {}", k + 1) } else { "y".into() }
+        if value_columns > 1 { format!("column {}", k + 1) } else { "y".into() }
     };
-    let y_names: Vec<String> = layout
-        .columns
-        .y
+    let y_names: Vec<String> = layout.columns.y[..value_columns]
         .iter()
         .map(|&k| layout.name(k).map_or_else(|| unnamed(k), String::from))
         .collect();
+    let fate = if matches!(purpose, Purpose::Inversion { .. }) { "fitted" } else { "integrated" };
     for (name, values) in y_names.iter().zip(&rows.columns[1..]) {
         notes.extend(missing::suspects(values).into_iter().map(digits::exact).map(|value| {
-            format!("{name} has the value {value}, which was integrated; if it marks a missing one, give --missing {value}")
+            format!("{name} has the value {value}, which was {fate}; if it marks a missing one, give --missing {value}")
         }));
     }
-    let series = series::Splitter { rows, text: &text, layout: &layout, request, spacing }
+    let series = series::Splitter { rows, text: &text, layout: &layout, request, purpose, spacing }
         .split(&y_names)?;
     let x_name = if x_name.is_empty() { "x".into() } else { x_name };
     Ok(Table {
@@ -94,6 +110,30 @@ pub fn read(request: &Samples) -> Result<Table> {
 }
 
 impl Table {
+    /// The name of the sites, with their unit if they are times.
+    pub fn x_label(&self) -> String {
+        match &self.clock {
+            Some((clock, first)) => {
+                format!("{}, in {} from {first}", self.x_name, clock.unit.plural())
+            }
+            None => self.x_name.clone(),
+        }
+    }
+
+    /// What JSON says of how the table was read.
+    pub fn details(&self, request: &TableFile, notes: &[String]) -> Vec<(&'static str, Value)> {
+        let mut details = vec![
+            ("x_column", request.dx.is_none().then_some(self.x_name.as_str()).into()),
+            ("y_column", self.y_names.join(",").into()),
+            ("missing", self.series.iter().map(|series| series.missing).sum::<usize>().into()),
+            ("notes", notes.into()),
+        ];
+        details.extend(
+            self.clock.as_ref().map(|(clock, _)| ("time_unit", clock.unit.symbol().into())),
+        );
+        details
+    }
+
     /// A limit of integration: a time as the table would have it, or a number in the sites' unit.
     pub fn site(&self, flag: &str, text: &str) -> Result<f64> {
         let cell = text.trim().as_bytes();
@@ -121,7 +161,7 @@ fn spacing(text: &str) -> Result<f64> {
 }
 
 /// The text, and its separator if that is known.
-fn load(request: &Samples, notes: &mut Vec<String>) -> Result<(Vec<u8>, Option<u8>)> {
+fn load(request: &TableFile, notes: &mut Vec<String>) -> Result<(Vec<u8>, Option<u8>)> {
     let bytes = source::load(&request.file)?;
     if workbook::is_workbook(&bytes) {
         let (text, note) = workbook::to_text(&bytes, request.sheet.as_deref())?;
@@ -138,7 +178,7 @@ fn read_rows(
     body: &[u8],
     layout: &Layout,
     first_site: &[u8],
-    request: &Samples,
+    request: &TableFile,
 ) -> Result<(Rows, Option<Clock>)> {
     let missing = missing::Missing::new(request);
     let mut reader = Reader {

@@ -1,7 +1,7 @@
 //! Refusing a series that is too short or out of order, with the likeliest cause.
 
 use super::series::{Series, Splitter};
-use super::{sites, text, time};
+use super::{Purpose, sites, text, time};
 use crate::outcome::{Problem, Result};
 
 /// A run of this many sites in one direction is no slip.
@@ -63,7 +63,11 @@ pub fn check(table: &Splitter, series: &Series, row: &dyn Fn(usize) -> usize) ->
         );
     };
     let sign = (second - x[0]).signum();
-    match x.windows(2).position(|x| (x[1] - x[0]) * sign < 0.0).filter(|_| !table.request.path) {
+    match x
+        .windows(2)
+        .position(|x| (x[1] - x[0]) * sign < 0.0)
+        .filter(|_| table.purpose != Purpose::Path)
+    {
         Some(k) => {
             let name =
                 layout.columns.x.first().and_then(|&column| layout.name(column)).unwrap_or("x");

@@ -3,8 +3,8 @@
 use super::layout::Layout;
 use super::rows::Rows;
 use super::source::require_room;
-use super::{order, text};
-use crate::args::Samples;
+use super::{Purpose, order, text};
+use crate::args::TableFile;
 use crate::outcome::{Problem, Result};
 
 pub struct Series {
@@ -14,6 +14,8 @@ pub struct Series {
     pub column: usize,
     pub x: Vec<f64>,
     pub y: Vec<f64>,
+    /// One for each row, if the table has a column of them.
+    pub deviations: Option<Vec<f64>>,
     /// The rows that were left out.
     pub missing: usize,
 }
@@ -23,7 +25,8 @@ pub struct Splitter<'s> {
     pub rows: Rows,
     pub text: &'s [u8],
     pub layout: &'s Layout,
-    pub request: &'s Samples,
+    pub request: &'s TableFile,
+    pub purpose: Purpose<'s>,
     pub spacing: Option<f64>,
 }
 
@@ -41,8 +44,13 @@ impl Splitter<'_> {
             let blanks = self.place_evenly((0..count).map(row))?;
             for (column, y_name) in y_names.iter().enumerate() {
                 let (x, y) = (&self.rows.columns[0], &self.rows.columns[column + 1]);
-                let kept =
-                    || (0..count).map(row).filter(|&row| !(x[row].is_nan() || y[row].is_nan()));
+                let deviations = self.rows.columns.get(y_names.len() + 1);
+                let is_missing = |row: usize| {
+                    x[row].is_nan()
+                        || y[row].is_nan()
+                        || deviations.is_some_and(|all| all[row].is_nan())
+                };
+                let kept = || (0..count).map(row).filter(|&row| !is_missing(row));
                 let pick = |values: &[f64]| {
                     let mut picked = Vec::with_capacity(count);
                     picked.extend(kept().map(|row| values[row]));
@@ -54,9 +62,18 @@ impl Splitter<'_> {
                     .filter(|part| !part.is_empty())
                     .collect::<Vec<_>>()
                     .join(", ");
-                let (x, y) = (pick(x), pick(y));
-                let series = Series { name, column, missing: blanks + count - x.len(), x, y };
-                order::check(&self, &series, &|k| kept().nth(k).unwrap_or(row(0)))?;
+                if let Some(row) = deviations.and_then(|all| kept().find(|&row| all[row] <= 0.0)) {
+                    let line = self.rows.lines.of(row);
+                    return Err(Problem::input(format!(
+                        "line {line}: a deviation must be above 0"
+                    )));
+                }
+                let (x, y, deviations) = (pick(x), pick(y), deviations.map(|all| pick(all)));
+                let series =
+                    Series { name, column, missing: blanks + count - x.len(), x, y, deviations };
+                if !matches!(self.purpose, Purpose::Inversion { .. }) {
+                    order::check(&self, &series, &|k| kept().nth(k).unwrap_or(row(0)))?;
+                }
                 all.push(series);
             }
         }

@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::time::{self, Form, Time};
 use super::{number, text};
-use crate::args::{DateOrder, Samples, TimeUnit};
+use crate::args::{DateOrder, TableFile, TimeUnit};
 use crate::outcome::{Problem, Result};
 
 /// Times are measured from that of the first row.
@@ -85,7 +85,7 @@ pub fn joined<'c>(cells: &[&'c [u8]], columns: &[usize], buffer: &'c mut Vec<u8>
 }
 
 /// The first site that is not missing, as it is written.
-pub fn first(body: &[u8], layout: &Layout, request: &Samples) -> Vec<u8> {
+pub fn first(body: &[u8], layout: &Layout, request: &TableFile) -> Vec<u8> {
     let site = |line| {
         joined(&text::cells(line, layout.separator), &layout.columns.x, &mut Vec::new()).to_vec()
     };
@@ -101,7 +101,7 @@ pub fn first(body: &[u8], layout: &Layout, request: &Samples) -> Vec<u8> {
 }
 
 /// The ways to read the sites that the `first` of them allows. `None` stands for plain numbers.
-pub fn readings(first: &[u8], layout: &Layout, request: &Samples) -> Result<Vec<Option<Clock>>> {
+pub fn readings(first: &[u8], layout: &Layout, request: &TableFile) -> Result<Vec<Option<Clock>>> {
     let expects_time = request.time_unit.is_some() || request.date_order.is_some();
     let unit = request.time_unit.unwrap_or_default();
     let orders = request.date_order.as_ref().map_or(&time::ORDERS[..], std::slice::from_ref);

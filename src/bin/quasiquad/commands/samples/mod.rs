@@ -12,12 +12,13 @@ use crate::outcome::Result;
 use crate::plot::{Areas, Picture, is_log_spaced};
 use crate::progress::Ticker;
 use crate::report::{Cells, Column, Report};
-use crate::table::{self, Table, require_room};
+use crate::table::{self, Purpose, Table, require_room};
 use area::{Area, Running};
 
 pub fn run(request: &Samples, progress: &Ticker) -> Result<Report> {
     progress.show("reading the table");
-    let table = table::read(request)?;
+    let table =
+        table::read(&request.table, if request.path { Purpose::Path } else { Purpose::Area })?;
     let limit = |flag: &str, text: &Option<String>| {
         text.as_ref().map(|text| table.site(flag, text)).transpose()
     };
@@ -50,26 +51,8 @@ pub fn run(request: &Samples, progress: &Ticker) -> Result<Report> {
         [only] if only.series.name.is_empty() => single(&table, only, running.into_iter().next()),
         _ => grouped(&table, &areas, running)?,
     };
-    report.details.extend([
-        ("x_column", request.dx.is_none().then_some(table.x_name.as_str()).into()),
-        ("y_column", table.y_names.join(",").into()),
-        ("missing", table.series.iter().map(|series| series.missing).sum::<usize>().into()),
-        ("notes", notes.clone().into()),
-    ]);
-    report
-        .details
-        .extend(table.clock.as_ref().map(|(clock, _)| ("time_unit", clock.unit.symbol().into())));
+    report.details.extend(table.details(&request.table, &notes));
     Ok(Report { notes, plot, ..report })
-}
-
-/// The name of the sites, with their unit if they are times.
-fn x_label(table: &Table) -> String {
-    match &table.clock {
-        Some((clock, first)) => {
-            format!("{}, in {} from {first}", table.x_name, clock.unit.plural())
-        }
-        None => table.x_name.clone(),
-    }
 }
 
 /// The head of a column of sites.
@@ -85,7 +68,7 @@ fn single(table: &Table, area: &Area, running: Option<Running>) -> Report {
         "{}\n{rows} rows of {} against {}",
         digits::with_error(area.value, area.error),
         table.y_names[0],
-        x_label(table)
+        table.x_label()
     );
     if let Some((first, others)) = area.lowered.split_first() {
         let [from, to] =
@@ -175,7 +158,7 @@ fn grouped(table: &Table, areas: &[Area], running: Vec<Running>) -> Result<Repor
             "{}{rows} samples of {} against {}",
             areas.iter().map(line).collect::<String>(),
             table.y_names.join(", "),
-            x_label(table)
+            table.x_label()
         ),
         fields: vec![
             ("groups", areas.iter().enumerate().map(group).collect()),
@@ -205,7 +188,7 @@ fn picture(
     let y_label = table.y_names.join(", ");
     Ok(Picture::Areas(Areas {
         title: format!("The area under {y_label} against {}", table.x_name),
-        axes: [x_label(table), y_label],
+        axes: [table.x_label(), y_label],
         has_log_x,
         traces: areas.iter().enumerate().map(trace).collect::<Result<_>>()?,
     }))

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::columns::{Columns, Wanted, wanted};
 use super::{Line, is_number, is_value, numbers_in};
-use crate::args::Samples;
+use crate::args::TableFile;
 use crate::outcome::{Problem, Result};
 use crate::table::{missing, text, time};
 
@@ -12,7 +12,7 @@ use crate::table::{missing, text, time};
 /// units and rulings may stand between a header and its rows.
 const TITLE_LINES: usize = 4;
 
-fn values_needed(request: &Samples) -> usize {
+fn values_needed(request: &TableFile) -> usize {
     if request.dx.is_some() { 1 } else { 2 }
 }
 
@@ -31,7 +31,7 @@ fn usual_columns(lines: &[Line], needed: usize) -> Vec<usize> {
 
 /// Whether a line has a name that was asked for. One that is a number counts only after a word, in a
 /// column where the rows have a `usual` value.
-fn is_named(line: &Line, usual: &[usize], request: &Samples) -> bool {
+fn is_named(line: &Line, usual: &[usize], request: &TableFile) -> bool {
     let names: Vec<String> = line.cells.iter().map(|cell| text::decode(cell)).collect();
     let starts_with_word = usual
         .first()
@@ -43,7 +43,7 @@ fn is_named(line: &Line, usual: &[usize], request: &Samples) -> bool {
 
 /// The first line with all that a row needs. A header may have numbers for names, and a title may have
 /// some in it.
-pub(super) fn first_whole_row(lines: &[Line], separator: u8, request: &Samples) -> Result<usize> {
+pub(super) fn first_whole_row(lines: &[Line], separator: u8, request: &TableFile) -> Result<usize> {
     let usual = usual_columns(lines, values_needed(request));
     let is_usual = |line: &Line| !usual.is_empty() && usual.iter().all(|&k| line.has_value(k));
     let is_title = |k: usize| {
@@ -77,7 +77,7 @@ pub(super) fn first_whole_row(lines: &[Line], separator: u8, request: &Samples) 
     (header.unwrap_or(0)..lines.len()).find(is_row).ok_or_else(|| no_row(lines, request))
 }
 
-fn no_row(lines: &[Line], request: &Samples) -> Problem {
+fn no_row(lines: &[Line], request: &TableFile) -> Problem {
     let example = lines.iter().rfind(|line| !line.cells.is_empty());
     let advice = match example {
         Some(line) if line.cells.len() == 1 && numbers_in(&line.cells) == 1 => {
@@ -97,7 +97,7 @@ fn no_row(lines: &[Line], request: &Samples) -> Problem {
 }
 
 /// Rows with missing cells may come before the first whole one, which ends the `lines`.
-pub(super) fn first_row(lines: &[Line], separator: u8, request: &Samples) -> usize {
+pub(super) fn first_row(lines: &[Line], separator: u8, request: &TableFile) -> usize {
     let Some((whole, above)) = lines.split_last() else { return 0 };
     let is_missing = |cell: &[u8]| {
         missing::is_mark(cell) || request.missing.iter().any(|text| text.as_bytes() == cell)
@@ -120,7 +120,7 @@ pub(super) fn refuse_damaged_row(
     above: &[Line],
     model: &Line,
     columns: &Columns,
-    request: &Samples,
+    request: &TableFile,
 ) -> Result<()> {
     let Some(line) = above.iter().rfind(|line| !line.cells.is_empty()) else { return Ok(()) };
     let starts_with_digit = |cell: &[u8]| cell.first().is_some_and(u8::is_ascii_digit);

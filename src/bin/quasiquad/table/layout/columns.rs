@@ -1,7 +1,7 @@
 //! From the names and numbers that were asked for to columns.
 
 use super::{Line, is_number};
-use crate::args::Samples;
+use crate::args::TableFile;
 use crate::outcome::{Problem, Result};
 use crate::table::{text, time};
 
@@ -20,13 +20,13 @@ pub struct Columns {
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'w>(&'w str);
 
-pub fn names_asked_for(request: &Samples) -> impl Iterator<Item = &str> {
+pub fn names_asked_for(request: &TableFile) -> impl Iterator<Item = &str> {
     let by = request.by.iter().filter(|_| !request.is_by_block());
     request.x.iter().chain(&request.y).chain(by).map(String::as_str)
 }
 
 /// All that was asked for, with the parts of a joined x too.
-pub(super) fn wanted(request: &Samples) -> impl Iterator<Item = Wanted<'_>> {
+pub(super) fn wanted(request: &TableFile) -> impl Iterator<Item = Wanted<'_>> {
     let parts = request.x.iter().filter(|x| x.contains(',')).flat_map(|x| x.split(','));
     names_asked_for(request).chain(parts.filter(|part| !part.trim().is_empty())).map(Wanted)
 }
@@ -82,7 +82,7 @@ fn listed(names: &[String]) -> String {
 }
 
 impl Columns {
-    pub(super) fn choose(names: &[String], row: &Line, request: &Samples) -> Result<Self> {
+    pub(super) fn choose(names: &[String], row: &Line, request: &TableFile) -> Result<Self> {
         let width = row.cells.len().max(names.len());
         let find = |text: &str| Wanted(text).find(names, width);
         let mut columns = Self {

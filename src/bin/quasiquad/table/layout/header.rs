@@ -2,7 +2,7 @@
 
 use super::columns::wanted;
 use super::{Line, numbers_in};
-use crate::args::Samples;
+use crate::args::TableFile;
 use crate::table::{text, time};
 
 /// The header is within this many lines above the first row.
@@ -29,7 +29,7 @@ enum Claim {
 
 /// The nearest line with a wanted name; or else the nearest of the right width, a comment last.
 /// A row of units may stand between the names and the numbers.
-pub(super) fn find(above: &[Line], rows: &[Line], separator: u8, request: &Samples) -> Header {
+pub(super) fn find(above: &[Line], rows: &[Line], separator: u8, request: &TableFile) -> Header {
     let width = rows[0].cells.len();
     let last_words =
         above.iter().rfind(|line| !is_ruling(without_marks(line.text))).map(|line| line.number);

@@ -9,7 +9,7 @@ mod header;
 use std::ops::RangeInclusive;
 
 use super::{number, text, time};
-use crate::args::{Mark, Samples};
+use crate::args::{Mark, TableFile};
 use crate::outcome::{Problem, Result};
 pub use columns::{Columns, names_asked_for};
 
@@ -63,7 +63,26 @@ impl Line<'_> {
 
 impl Layout {
     /// `separator` is given if the source has settled it.
-    pub fn find(bytes: &[u8], separator: Option<u8>, request: &Samples) -> Result<Self> {
+    /// Adds the column of this `name` after those of the values.
+    pub fn read_also(
+        &mut self,
+        name: &str,
+        bytes: &[u8],
+        separator: Option<u8>,
+        request: &TableFile,
+    ) -> Result<()> {
+        let alone = TableFile { y: vec![name.into()], ..request.clone() };
+        let column = Self::find(bytes, separator, &alone)?.columns.y[0];
+        if self.columns.read().any(|used| used == column) {
+            return Err(Problem::input(format!(
+                "the column `{name}` is taken for the sites or the values; choose those with --x and --y"
+            )));
+        }
+        self.columns.y.push(column);
+        Ok(())
+    }
+
+    pub fn find(bytes: &[u8], separator: Option<u8>, request: &TableFile) -> Result<Self> {
         let head = head(bytes, request.skip);
         refuse_packed(&head)?;
         let separator = separator.unwrap_or_else(|| likeliest_separator(&head, request));
@@ -135,7 +154,7 @@ fn refuse_packed(head: &[(usize, &[u8])]) -> Result<()> {
 }
 
 /// The separator under which the most lines could be rows; then the one that leaves the least text.
-fn likeliest_separator(lines: &[(usize, &[u8])], request: &Samples) -> u8 {
+fn likeliest_separator(lines: &[(usize, &[u8])], request: &TableFile) -> u8 {
     let score = |separator: u8| {
         let (mut singles, mut pairs, mut text) = (0, 0, 0);
         for cells in lines
