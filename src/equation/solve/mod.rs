@@ -2,7 +2,7 @@
 //!
 //! [`scout`] looks over the kernel, in the [`unit`](mod@unit) that it shows, and [`first_mesh`] over the right-hand side and its [`pulses`].
 //! [`newton`] solves a [`block`] of equations at the [`targets`] of a mesh, and [`assess`] says
-//! where the result is still wrong. [`refinement`] repeats the two for a `Task`: [`collocation`],
+//! where the result is still wrong. [`refinement`] repeats the two, along a [`course`], for a `Task`: [`collocation`],
 //! [`eigen`] or [`determinant`]. A Volterra equation is instead taken by [`march`], one panel at a
 //! time, at a [`pace`] and with its [`history`] compressed. [`stall`] tells either loop when to give up, [`trend`] what is left of a steady error, and [`patches`] finishes a solution. A determinant
 //! also takes [`traces`] of the kernel, which [`diagonal`] mends if it cancels at t = x. [`uniqueness`] and
@@ -23,6 +23,7 @@ mod assess;
 mod block;
 pub(super) mod collocation;
 pub(super) mod coupled;
+mod course;
 pub(super) mod determinant;
 mod diagonal;
 pub(super) mod eigen;
