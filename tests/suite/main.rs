@@ -14,6 +14,8 @@ mod convolution;
 mod coupled;
 #[cfg(feature = "equations")]
 mod field;
+#[cfg(feature = "equations")]
+mod first_kind;
 mod formulas;
 #[cfg(feature = "equations")]
 mod fredholm;

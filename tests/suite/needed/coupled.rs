@@ -127,3 +127,22 @@ fn a_short_pulse_on_a_smooth_right_hand_side_or_coefficient() {
         assert!((u.eval(10.0) - (-1.5f64).exp()).abs() <= u.error() + 1e-12);
     }
 }
+
+/// Whether the first kind is refused as singular with the kernel x − 1.4t moved to `c`, where u = 1 is one solution.
+fn is_singular_from(c: f64) -> bool {
+    let kernel = |x: f64, t: f64| x - 1.4 * t + 0.4 * c;
+    let outcome = FirstKind::volterra(kernel, |x| x * (0.3 * x + 0.4 * c), 0.0, 1.0).solve();
+    outcome.is_err_and(|failure| matches!(failure.cause(), Error::Singular { .. }))
+}
+
+/// Fails if `starts_a_second_solution` gives `false`.
+#[test]
+fn a_first_kind_kernel_that_changes_sign_from_the_start() {
+    assert!(is_singular_from(0.0));
+}
+
+/// Fails if `zeros_of_diagonal` gives `Vec::new()`.
+#[test]
+fn one_that_does_so_from_a_place_inside() {
+    assert!(is_singular_from(0.3));
+}

@@ -4,13 +4,14 @@
 //! them over, and a [`field`] holds the components. [`rows`] takes an equation at one of its [`places`],
 //! and [`equations`] solves those of a run of panels, in [`units`] that suit each component. [`whole`]
 //! makes that a task of the refinement, and [`steps`] a march, which watches for hidden [`growth`].
-//! [`accounts`] keeps each component's error, and [`boundedness`] judges the data of the first kind.
+//! [`accounts`] keeps each component's error. [`boundedness`] judges the data of the first kind, and [`degeneracy`] its kernel.
 //!
 //! - A *link* is an equation that carries u or u′ over an edge. On the first panel, the conditions take their place.
 //! - A row's *gauge* is the size of its weights on its own component and panel. Divided by it, the row is in the units of u.
 
 mod accounts;
 mod boundedness;
+mod degeneracy;
 mod equations;
 mod field;
 mod growth;
@@ -55,6 +56,9 @@ pub(crate) fn solve<T: Real, V: Scalar<T>>(
     });
     let (mut model, start) = Model::new(&mut lead, coupling, conditions, wanted.relative)?;
     boundedness::check_first_values(&model, &lead)?;
+    if coupling.is_first_kind {
+        degeneracy::check_uniqueness(problem)?;
+    }
     let (outcome, best): (_, Option<Reckoned<T, V>>) = if model.marches {
         let mut best: Option<Steps<T, V>> = None;
         let outcome = march::run(&mut lead, &start, &model, &mut best);
