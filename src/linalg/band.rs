@@ -14,6 +14,8 @@ const PANEL: usize = 48;
 /// A factor's entries below this share of their row's pivot are dropped. Products of them would be
 /// subnormal, and very slow.
 const FLUSHED: f64 = 1e-100;
+/// So many entries of a row are summed in registers. Each row is followed by as many zeros.
+const LANES: usize = 16;
 
 /// Row i holds the entries from the diagonal on.
 #[derive(Clone, Debug)]
@@ -27,12 +29,12 @@ impl Band {
     /// The zero matrix with `width` diagonals, the main one included.
     pub fn zeros(size: usize, width: usize) -> Self {
         let width = width.min(size);
-        Self { size, width, entries: vec![0.0; size * width] }
+        Self { size, width, entries: vec![0.0; size * (width + LANES)] }
     }
 
     /// Checks that there is room for so many `copies` of such a matrix.
     pub fn admit(size: usize, width: usize, copies: usize) -> Result<()> {
-        require_memory::<f64>("the normal equations", size * copies, width.min(size))
+        require_memory::<f64>("the normal equations", size * copies, width.min(size) + LANES)
     }
 
     pub fn size(&self) -> usize {
@@ -56,13 +58,13 @@ impl Band {
 
     #[inline(always)]
     pub fn row(&self, i: usize) -> &[f64] {
-        &self.entries[i * self.width..][..self.length(i)]
+        &self.entries[i * (self.width + LANES)..][..self.length(i)]
     }
 
     #[inline(always)]
     pub fn row_mut(&mut self, i: usize) -> &mut [f64] {
         let length = self.length(i);
-        &mut self.entries[i * self.width..][..length]
+        &mut self.entries[i * (self.width + LANES)..][..length]
     }
 
     /// Adds `factor` times a band that is no wider.
@@ -145,31 +147,19 @@ impl Band {
     /// Finishes the factor's rows from `top` to `bottom`, from which those above have been taken.
     #[inline(always)]
     fn eliminate(&mut self, top: usize, bottom: usize) -> Option<()> {
-        let width = self.width;
+        let (width, stride) = (self.width, self.width + LANES);
         for i in top..bottom {
             let length = self.length(i);
-            let (done, rest) = self.entries.split_at_mut(i * width);
+            let (done, rest) = self.entries.split_at_mut(i * stride);
+            for (chunk, part) in rest[..length].chunks_mut(LANES).enumerate() {
+                let (offset, mut sums) = (chunk * LANES, [0.0; LANES]);
+                for k in top.max((i + offset + 1).saturating_sub(width))..i {
+                    let line = &done[k * (stride - 1) + i..][..offset + LANES];
+                    sums.iter_mut().zip(&line[offset..]).for_each(|(sum, a)| *sum += line[0] * a);
+                }
+                part.iter_mut().zip(sums).for_each(|(entry, sum)| *entry -= sum);
+            }
             let row = &mut rest[..length];
-            let above = |k: usize| &done[k * width + i - k..(k + 1) * width];
-            let mut k = top.max((i + 1).saturating_sub(width));
-            // Four rows at a time, as far as the shortest reaches.
-            while k + 4 <= i {
-                let lines = [above(k), above(k + 1), above(k + 2), above(k + 3)];
-                let shared = length.min(lines[0].len());
-                let ([a, b, c, d], [w, x, y, z]) =
-                    (lines.map(|line| line[0]), lines.map(|line| &line[..shared]));
-                for (j, entry) in row[..shared].iter_mut().enumerate() {
-                    *entry -= (a * w[j] + b * x[j]) + (c * y[j] + d * z[j]);
-                }
-                for line in &lines[1..] {
-                    let rest = row[shared..].iter_mut().zip(&line[shared..]);
-                    rest.for_each(|(entry, value)| *entry -= line[0] * value);
-                }
-                k += 4;
-            }
-            for line in (k..i).map(above) {
-                row.iter_mut().zip(line).for_each(|(entry, value)| *entry -= line[0] * value);
-            }
             let pivot = Some(row[0]).filter(|&pivot| pivot > 0.0 && pivot.is_finite())?;
             let (scale, least) = (pivot.sqrt().recip(), FLUSHED * pivot);
             row.iter_mut().for_each(|a| *a = if a.abs() < least { 0.0 } else { *a * scale });

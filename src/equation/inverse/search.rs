@@ -16,6 +16,8 @@ use crate::real::Real;
 pub(super) const STRONGEST: i32 = 36;
 /// The first look takes every so many. The evidence can have two peaks, as detail is signal or noise.
 const SCAN_STEP: i32 = 3;
+/// Lengths are this many doublings apart. Closer ones cost more fits, and change the estimate little.
+const LENGTH_STEP: i32 = 2;
 /// A fit this many nats below the best does not count.
 const NEGLIGIBLE: f64 = 6.0;
 /// A walk goes on below that while each step gains this much.
@@ -179,7 +181,7 @@ fn walk<T: Real>(model: &Model<'_, T>, first: &Profile, order: usize) -> Vec<Pro
     let own = (order != first.prior.shape.order).then(|| climb(length, first.peak)).flatten();
     let middle = own.as_ref().unwrap_or(first);
     let (mut record, mut found) = (Record::of(first.best()).with(middle.best()), Vec::new());
-    for step in [-1, 1] {
+    for step in [-LENGTH_STEP, LENGTH_STEP] {
         let (mut start, mut drift, mut before) = (middle.peak, 0, middle.best().evidence);
         let lengths = (1..).map(|count| length + step * count);
         for length in
@@ -207,4 +209,39 @@ pub(super) fn in_parallel<T: Real, R: Send>(
     work: &(dyn Fn(usize) -> R + Sync),
 ) -> Result<Vec<R>> {
     for_each_row(count, model.size() * model.gram.width(), &|k| Ok(work(k)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::data::Data;
+    use super::super::design::Design;
+    use super::super::knots::Spacing;
+    use super::super::transform::{Reach, transform_of};
+    use super::*;
+    use crate::linalg::noise;
+
+    #[test]
+    fn the_search_finds_all_but_a_hundredth_of_the_weight_on_its_grid() {
+        let sites = Vec::from_iter((1..=60).map(|k| f64::from(k) / 60.0));
+        let values = Vec::from_iter((0..60).map(|k| (9.0 * sites[k]).sin() + 0.01 * noise(k)));
+        let (data, basis) =
+            (Data::new(&values, None).unwrap(), Spacing::Even.basis((0.0, 1.0), 32));
+        let design =
+            Design::new(&transform_of(|_, _| 1.0, Reach::Below), &sites, basis.unwrap(), None);
+        let model = Model::new(&data, design.unwrap().into(), vec![1.0; 35]).unwrap();
+        let search = Search::new(&model, -1).unwrap();
+        let weight = |fit: &Fit| (fit.merit() - search.best().merit()).exp();
+        let found: f64 =
+            search.fits(&model).unwrap().iter().map(|(fit, width)| width * weight(fit)).sum();
+        let mut all = 0.0;
+        for order in ORDERS {
+            for length in (-5..=LONGEST).step_by(LENGTH_STEP as usize) {
+                let prior = Prior::new(Shape { order, length }, model.size());
+                let fits =
+                    (0..=STRONGEST).filter_map(|own| model.fit(&prior, own.into(), Sign::Any));
+                all += fits.map(|fit| weight(&fit)).sum::<f64>();
+            }
+        }
+        assert!((found / all - 1.0).abs() < 0.01, "{found} {all}");
+    }
 }
