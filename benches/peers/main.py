@@ -19,6 +19,7 @@ GROUPS = [
     "eigenvalues",
     "large",
     "coupled",
+    "inverse",
     "reading",
     "builds",
 ]

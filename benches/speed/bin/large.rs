@@ -1,9 +1,10 @@
 //! Solves one large problem, and prints its seconds, its peak kilobytes on Linux, its unknowns and one value.
 //! Usage: large NAME SIZE
 
+mod measure;
+
 use std::f64::consts::FRAC_1_PI;
 use std::hint::black_box;
-use std::time::Instant;
 
 use num_complex::Complex64;
 use quasiquad::{Fredholm, IntegralOperator, Partition, Rule, Singularity, Solution, Volterra};
@@ -68,15 +69,6 @@ fn solve(name: &str, size: f64) -> (usize, f64) {
 
 fn main() {
     let arguments: Vec<String> = std::env::args().collect();
-    let (mut times, mut found) = (Vec::new(), (0, 0.0));
-    while times.iter().sum::<f64>() < 1.0 {
-        let start = Instant::now();
-        found = solve(&arguments[1], arguments[2].parse().unwrap());
-        times.push(start.elapsed().as_secs_f64());
-    }
-    times.sort_by(f64::total_cmp);
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak =
-        status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1).unwrap_or("nan");
-    println!("{} {peak} {} {}", times[times.len() / 2], found.0, found.1);
+    let (unknowns, value) = measure::report(|| solve(&arguments[1], arguments[2].parse().unwrap()));
+    println!("{unknowns} {value}");
 }
