@@ -95,6 +95,7 @@ pub use spline::{Basis, Partition, Spline, Toward};
 #[doc = include_str!("../docs/tables.md")]
 #[doc = include_str!("../docs/equations.md")]
 #[doc = include_str!("../docs/coupled-equations.md")]
+#[doc = include_str!("../docs/inversion.md")]
 #[doc = include_str!("../docs/large-equations.md")]
 #[doc = include_str!("../docs/quasi-interpolants.md")]
 mod manual {}

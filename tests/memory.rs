@@ -5,7 +5,7 @@
 use std::f64::consts::FRAC_1_PI;
 
 use peak_alloc::PeakAlloc;
-use quasiquad::{Fredholm, Partition, Rule, Volterra};
+use quasiquad::{Fredholm, Partition, Rule, Volterra, invert};
 
 #[global_allocator]
 static ALLOCATOR: PeakAlloc = PeakAlloc;
@@ -39,4 +39,11 @@ fn solvers_stay_within_their_memory() {
         peak_bytes(|| drop(Volterra::new(|x: f64, t: f64| t - x, |_| 1.0, 0.0, b).solve().unwrap()))
     };
     assert!(oscillator(400.0) < 12.0 * oscillator(40.0));
+
+    let inversion = |count: u32| {
+        let x = Vec::from_iter((0..count).map(|i| f64::from(i) / f64::from(count)));
+        let y = Vec::from_iter(x.iter().map(|x| x.exp() + (1e9 * x * x).sin() / 99.0));
+        peak_bytes(|| drop(invert(|x: f64, t: f64| (x * t).exp(), &x, &y, 0.0, 2.0).unwrap()))
+    };
+    assert!(inversion(100_000) < 10.0 * inversion(10_000));
 }

@@ -273,3 +273,36 @@ fn compressed_and_coupled_equations() -> quasiquad::Result<()> {
     assert!((u.eval(0.5) - 0.5).abs() <= u.error());
     Ok(())
 }
+
+#[test]
+fn inversions() -> quasiquad::Result<()> {
+    pin! { |p: Inversion<'static>, u: Estimate, w: Estimate<f64, C>, x: Vec<f64>|
+        Inversion::new(|x: f64, _| C::from(x), &x, 0.0, 1.0) => Inversion<'static, f64, C>;
+        Inversion::volterra(|x: f64, _| x, &x, 0.0, 1.0) => Inversion<'static>;
+        Inversion::upper(|x: f64, _| x, &x, 0.0, 1.0) => Inversion<'static>;
+        p.clone().singularity(Singularity::Log).break_points([0.5]) => Inversion<'static>;
+        p.noise(1.0).noise_per_sample(&x).parameters(2.0).nonnegative() => Inversion<'static>;
+        p.range() => (f64, f64);
+        p.estimate(&x) => quasiquad::Result<Estimate>;
+        u.spline() => &Spline;
+        [u.eval(0.0), u.deviation(0.0), u.noise(), u.parameters()] => [f64; 4];
+        u.band(0.0) => (f64, f64);
+        [w.fitted(), w.residuals()] => [ArrayView1<'_, C>; 2];
+        u.warnings() => &[Warning];
+        u.integral_between(0.0, 1.0) => quasiquad::Result<EstimatedIntegral>;
+        u.weighted_integral(|t| t) => quasiquad::Result<EstimatedIntegral>;
+    }
+    let _ = |warning: Warning| match warning {
+        Warning::Pattern { from, to, .. } => to - from,
+        Warning::ExcessNoise { ratio, .. } | Warning::UnevenNoise { ratio, .. } => ratio,
+        Warning::Outlier { index, x, .. } => x + index as f64,
+        Warning::Unresolved { cells, .. } => cells as f64,
+        other => other.to_string().len() as f64,
+    };
+    let (sites, values) = ([0.0, 1.0, 2.0, 3.0, 4.0], [2.01, 1.98, 2.0, 2.02, 1.99]);
+    let EstimatedIntegral { value, deviation, .. } =
+        invert(|_, _| 1.0, sites, values, 0.0, 1.0)?.integral();
+    assert!(f64::abs(value - 2.0) < deviation);
+    assert!(matches!(invert(|_, _| 0.0, sites, values, 0.0, 1.0), Err(Error::ZeroKernel)));
+    Ok(())
+}

@@ -342,6 +342,29 @@ fn coupled(draw: &mut Draw) -> Result<()> {
     Ok(())
 }
 
+/// The values are those of u = `height`, without noise.
+fn inversions(draw: &mut Draw) -> Result<()> {
+    let ((a, b), height, strength) = (draw.range(), draw.number(0.25), draw.number(1.5));
+    let mut sites = Vec::from_iter((0..draw.size(9).min(20)).map(|i| i as f64 / 8.0));
+    sites.push(draw.number(0.3));
+    let values = vec![strength * height * (b - a); sites.len()];
+    let inversion = Inversion::new(|_, _| strength, &sites, a, b);
+    let inversion = match draw.pick(&[0, 1, 2]) {
+        0 => inversion.noise(draw.number(1e-3)),
+        1 => inversion.parameters(draw.number(1.0)),
+        _ => inversion.break_points([draw.number(0.5)]).nonnegative(),
+    };
+    let u = inversion.estimate(&values)?;
+    let (found, exact) = (u.integral(), height * (b - a));
+    assert!(u.eval(a).is_finite() && !u.band(b).1.is_nan() && u.noise().is_finite());
+    if height > 0.0
+        && [values[0], exact, strength * height].iter().all(|part| (part * 1e-9).is_normal())
+    {
+        assert!((found.value - exact).abs() <= 4.0 * found.deviation, "{found:?} is not {exact:e}");
+    }
+    Ok(())
+}
+
 fn regions(draw: &mut Draw) -> Result<()> {
     let (ranges, height, tolerance) =
         ([draw.range(), draw.range()], draw.number(0.25), draw.number(1e-9));
@@ -409,6 +432,11 @@ fn regions_survive_awkward_input() {
 #[test]
 fn equations_survive_awkward_input() {
     sweep(equations);
+}
+
+#[test]
+fn inversions_survive_awkward_input() {
+    sweep(inversions);
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub struct Case {
     pub answer: Answer,
 }
 
-fn sinc(x: f64) -> f64 {
+pub fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { x.sin() / x }
 }
 

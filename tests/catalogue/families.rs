@@ -13,6 +13,11 @@ impl Random {
         low + (high - low) * ((z ^ (z >> 31)) >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    /// With a deviation of 1, by Box and Muller's method.
+    pub fn normal(&mut self) -> f64 {
+        (-2.0 * self.between(1.0, 0.0).ln()).sqrt() * self.between(0.0, 2.0 * PI).cos()
+    }
+
     /// A power of ten, with its exponent between these.
     pub fn scale(&mut self, low: f64, high: f64) -> f64 {
         10f64.powf(self.between(low, high))

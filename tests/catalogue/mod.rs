@@ -13,6 +13,7 @@ pub mod field_equations;
 pub mod grids;
 pub mod hidden;
 pub mod integrals;
+pub mod inversions;
 pub mod multiple;
 pub mod multiple_families;
 pub mod operators;

@@ -3,6 +3,7 @@
 mod areas;
 mod commands;
 mod coupled;
+mod invert;
 mod layouts;
 #[cfg(not(feature = "lapack"))]
 mod limits;

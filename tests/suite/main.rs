@@ -22,6 +22,8 @@ mod fredholm;
 mod hard_cases;
 mod interpolant;
 #[cfg(feature = "equations")]
+mod inversion;
+#[cfg(feature = "equations")]
 mod judge;
 #[cfg(feature = "equations")]
 mod large;

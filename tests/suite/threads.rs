@@ -1,6 +1,7 @@
 use num_complex::Complex64;
 use quasiquad::{
-    Fredholm, IntegralOperator, Interpolant, LinearSolver, Nonlinear, Rule, Samples, Volterra,
+    Fredholm, IntegralOperator, Interpolant, Inversion, LinearSolver, Nonlinear, Rule, Samples,
+    Volterra,
 };
 
 use crate::solutions::love;
@@ -26,7 +27,13 @@ fn results() -> Vec<u64> {
     let adaptive = love(1e-3).solve().unwrap();
     let wave = |x: f64, t: f64| Complex64::new(0.0, 40.0) * Complex64::cis(150.0 * (x - t).abs());
     let wave = Fredholm::new(wave, |x| Complex64::cis(150.0 * x), 0.0, 1.0);
+    let sites = Vec::from_iter(x.iter().map(|x| x / 3e4));
+    let noisy =
+        Vec::from_iter(sites.iter().map(|x| (9.0 * x).sin().max(0.0) + (1e9 * x).sin() / 9.0));
+    let slit = Inversion::new(|x: f64, t: f64| (-900.0 * (x - t).powi(2)).exp(), sites, 0.0, 1.0);
+    let estimate = slit.nonnegative().estimate(noisy).unwrap();
     let values = [
+        estimate.band(0.2).1,
         wave.solve().unwrap().eval(0.3).re,
         wave.solve_with(&Rule::simpson(&uniform(0.0, 1.0, 2100))).unwrap().eval(0.3).re,
         Volterra::new(|x: f64, t: f64| -1.0 / (1.0 + x - t), f64::sin, 0.0, 600.0)

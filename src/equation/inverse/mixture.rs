@@ -123,3 +123,21 @@ impl Spread {
         self.delegates.iter().map(square).sum::<f64>().sqrt() * unit
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::prior::Shape;
+    use super::*;
+
+    #[test]
+    fn fits_count_by_their_probability_and_a_faint_one_has_no_delegate() {
+        let fits = [(0.0, 0.74), (1.0, 0.25), (2.0, 0.01_f64)].map(|(strength, weight)| {
+            let (shape, coefficients) = (Shape { order: 1, length: 0 }, vec![strength]);
+            (Fit { shape, strength, coefficients, evidence: weight.ln() - 1e3, variance: 1.0 }, 1.0)
+        });
+        let mixture = Mixture::new(&fits, |fit| fit.evidence);
+        assert!((mixture.mean()[0] - 0.27).abs() < 1e-12);
+        let shares = Vec::from_iter(mixture.delegates(MOST_DELEGATES).iter().map(|pair| pair.1));
+        assert_eq!(shares, [0.75, 0.25]);
+    }
+}

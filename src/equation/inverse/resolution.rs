@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::data::Data;
 use super::design::Design;
-use super::fit::{Fit, Model, Sign};
+use super::fit::{Model, Sign};
 use super::knots::{FIRST_CELLS, Spacing};
 use super::residuals::Residuals;
 use super::search::Search;
@@ -15,7 +15,7 @@ use crate::real::{Real, max_modulus};
 
 /// A basis is crowded if a fit has more parameters than this share of the places that the data see.
 /// Below it, the shortest wave in the fit has five cells.
-pub(super) const CROWDED_SHARE: f64 = 0.4;
+const CROWDED_SHARE: f64 = 0.4;
 /// A basis is preferred to a simpler one if it gains this many nats.
 const TELLING_GAIN: f64 = 3.0;
 /// Halving the cells must show this many times as many places. Otherwise the kernel has no more to show.
@@ -126,7 +126,7 @@ impl<'d, T: Real> Level<'d, T> {
                 break;
             }
             let parameters = model.parameters_of(fit, Sign::Any);
-            let is_crowded = parameters > CROWDED_SHARE * seen;
+            let is_crowded = crowds(parameters, seen);
             let residuals =
                 || Residuals::new(model.data, model.residuals(&fit.coefficients), parameters);
             if !is_crowded && residuals().pattern().is_none() {
@@ -157,7 +157,7 @@ impl<'d, T: Real> Level<'d, T> {
     /// so the cells are halved while a line is as narrow as they allow and that gains evidence.
     pub fn constrained(mut self, designs: &Designs<'_, T>) -> Result<(Self, Search)> {
         let mut search = self.constrained_search()?;
-        while has_spike(search.best())
+        while has_spike(&search.best().coefficients)
             && let Some(finer) = self.halved(designs)?
         {
             let next = finer.constrained_search()?;
@@ -170,9 +170,27 @@ impl<'d, T: Real> Level<'d, T> {
     }
 }
 
-fn has_spike(fit: &Fit) -> bool {
-    let least = SPIKE_SHARE * max_modulus::<f64, _>(&fit.coefficients);
-    fit.coefficients
-        .windows(5)
-        .any(|run| run[2] > least && run[0].max(run[4]) < SPIKE_SHARE * run[2])
+pub(super) fn crowds(parameters: f64, places: f64) -> bool {
+    parameters > CROWDED_SHARE * places
+}
+
+fn has_spike(coefficients: &[f64]) -> bool {
+    let least = SPIKE_SHARE * max_modulus::<f64, _>(coefficients);
+    coefficients.windows(5).any(|run| run[2] > least && run[0].max(run[4]) < SPIKE_SHARE * run[2])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_parameters_to_five_places_crowd_them() {
+        assert!(crowds(41.0, 100.0) && !crowds(39.0, 100.0));
+    }
+
+    #[test]
+    fn a_spike_is_narrow_and_not_faint() {
+        assert!(has_spike(&[0.09, 0.9, 1.0, 0.9, 0.09]) && !has_spike(&[0.11, 0.9, 1.0, 0.9, 0.0]));
+        assert!(!has_spike(&[0.0, 0.0, 0.09, 0.0, 0.0, 1.0]));
+    }
 }

@@ -7,7 +7,7 @@ use super::fit::{Fit, Sign};
 use super::fixed::with_parameters;
 use super::mixture::Mixture;
 use super::residuals::Residuals;
-use super::resolution::{CROWDED_SHARE, Level};
+use super::resolution::{Level, crowds};
 use super::setup::Setup;
 use super::transform::Transform;
 use super::{Estimate, Warning};
@@ -36,7 +36,7 @@ pub(super) fn estimate<T: Real, V: Scalar<T>>(
     // The fits that the estimate is made of, if they are not the free ones.
     let chosen = match (parameters, sign) {
         (Some(count), _) => {
-            while count > CROWDED_SHARE * level.cells() as f64
+            while crowds(count, level.cells() as f64)
                 && let Some(finer) = level.halved(&designs)?
             {
                 level = finer;

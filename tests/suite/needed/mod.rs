@@ -9,5 +9,7 @@ mod equations;
 #[cfg(feature = "equations")]
 mod field;
 mod integrals;
+#[cfg(feature = "equations")]
+mod inversion;
 mod multiple;
 pub mod runs;

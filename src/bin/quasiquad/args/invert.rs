@@ -41,7 +41,7 @@ pub struct Invert {
     /// Ask for u >= 0
     #[arg(long, help_heading = "Model")]
     pub nonnegative: bool,
-    /// The points at which to show u [default: 101 across the range, or the knots if some lie closer]
+    /// The points at which to show u [default: 101 or more, as close as the detail needs]
     #[arg(long, value_name = "X,..", allow_hyphen_values = true, help_heading = "Output")]
     pub at: Vec<String>,
     #[command(flatten)]

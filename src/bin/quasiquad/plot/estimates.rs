@@ -51,7 +51,7 @@ impl Estimates {
             Panel { across: &sites, axes: [x_name, &values], has_log_y: false, shows_zero: false };
         panel.draw(
             &upper,
-            &layers(|own| Layer { line: &own.fit, dots: &own.samples, ..Layer::default() }),
+            &layers(|own| Layer { fit: &own.fit, dots: &own.samples, ..Layer::default() }),
         )?;
         Panel { axes: [x_name, "residuals"], shows_zero: true, ..panel }
             .draw(&middle, &layers(|own| Layer { dots: &own.residuals, ..Layer::default() }))?;

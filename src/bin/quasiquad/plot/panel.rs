@@ -9,6 +9,9 @@ pub const KEY_WIDTH: u32 = 230;
 /// More samples than this are drawn as small dots, so that the curve still shows.
 const MOST_LARGE_DOTS: usize = 200;
 
+/// A band is cut off at this many times the height of the lines beyond them, so that they still show.
+const BAND_REACH: f64 = 1.0;
+
 pub type Points = Vec<(f64, f64)>;
 
 pub struct Scale {
@@ -51,6 +54,8 @@ pub struct Layer<'l> {
     pub band: &'l [(f64, f64)],
     pub line: &'l [(f64, f64)],
     pub dots: &'l [(f64, f64)],
+    /// A thin line over the dots, which would hide one of their own colour.
+    pub fit: &'l [(f64, f64)],
 }
 
 #[derive(Clone, Copy)]
@@ -64,11 +69,14 @@ pub struct Panel<'p> {
 impl Panel<'_> {
     pub fn draw(&self, page: &Page, layers: &[Layer]) -> Drawn {
         let across = self.across;
-        let heights = layers
-            .iter()
-            .flat_map(|layer| layer.line.iter().chain(layer.dots).chain(layer.band))
-            .map(|point| point.1);
-        let up = Scale::new(heights.chain(self.shows_zero.then_some(0.0)), self.has_log_y, 0.05);
+        let points =
+            layers.iter().flat_map(|layer| layer.line.iter().chain(layer.dots).chain(layer.fit));
+        let heights = points.map(|point| point.1).chain(self.shows_zero.then_some(0.0));
+        let largest = heights.clone().map(f64::abs).fold(0.0, f64::max);
+        let most = if largest > 0.0 { (1.0 + BAND_REACH) * largest } else { f64::INFINITY };
+        let bands = layers.iter().flat_map(|layer| layer.band);
+        let heights = heights.chain(bands.map(|point| point.1.clamp(-most, most)));
+        let up = Scale::new(heights, self.has_log_y, 0.05);
         let mut chart = ChartBuilder::on(page)
             .margin(12)
             .x_label_area_size(48)
@@ -111,6 +119,7 @@ impl Panel<'_> {
             chart.draw_series(
                 layer.dots.iter().map(|point| Circle::new(place(point), radius, color.filled())),
             )?;
+            chart.draw_series(LineSeries::new(layer.fit.iter().map(place), BLACK))?;
         }
         Ok(())
     }

@@ -14,7 +14,8 @@ use crate::progress::Ticker;
 use crate::report::{Cells, Column, Report};
 use crate::table::{self, Purpose, Series, require_room};
 
-const DEFAULT_POINTS: usize = 101;
+/// Even points are a multiple of this many steps apart from end to end, and no wider than the cells.
+const ROUND_STEPS: usize = 100;
 
 pub fn run(request: &Invert, progress: &Ticker) -> Result<Report> {
     let kernel = Formula::real("the kernel", &request.kernel, &KERNEL[..2])?;
@@ -121,8 +122,8 @@ impl<'s> Shown<'s> {
     fn new(series: &'s Series, u: &'s Estimate, at: &[f64]) -> Self {
         let cells = u.spline().basis().partition();
         let at = match at {
-            [] if cells.is_uniform() && cells.cells() < DEFAULT_POINTS => {
-                points(cells.range(), DEFAULT_POINTS)
+            [] if cells.is_uniform() => {
+                points(cells.range(), cells.cells().next_multiple_of(ROUND_STEPS) + 1)
             }
             [] => cells.knots().to_vec(),
             at => at.to_vec(),

@@ -1,0 +1,86 @@
+//! The rules for inverting a table.
+
+use quasiquad::{Estimate, Inversion, invert};
+
+use crate::catalogue::families::Random;
+use crate::catalogue::inversions;
+
+fn table(
+    count: u32,
+    site: fn(f64) -> f64,
+    clean: impl Fn(f64) -> f64,
+    noise: f64,
+) -> [Vec<f64>; 2] {
+    let (x, mut random) =
+        (Vec::from_iter((1..=count).map(|i| site(f64::from(i) / f64::from(count)))), Random(1));
+    let y = x.iter().map(|&x| clean(x) + noise * random.normal()).collect();
+    [x, y]
+}
+
+/// The derivative of a `clean` function on [0, 1] that starts from 0.
+fn slope(clean: fn(f64) -> f64, noise: f64) -> Estimate {
+    let [x, y] = table(400, |share| share, clean, noise);
+    Inversion::volterra(|_, _| 1.0, x, 0.0, 1.0).estimate(y).unwrap()
+}
+
+/// Fails if `taste` gives `0.0`.
+#[test]
+fn a_table_that_leaves_the_smoothness_open() {
+    let case = inversions::all().into_iter().find(|case| case.name == "baart").unwrap();
+    let u = invert(case.kernel, &case.x, &case.y, case.range.0, case.range.1).unwrap();
+    assert!(
+        (u.eval(1.57) - 1.0).abs() + u.eval(0.0).abs() < 0.4,
+        "{} {}",
+        u.eval(1.57),
+        u.eval(0.0)
+    );
+}
+
+/// Fails if `crowds` gives `false`.
+#[test]
+fn a_wave_of_few_cells() {
+    let u = slope(|x| (130.0 * x).sin(), 0.03);
+    assert!(
+        u.spline().basis().partition().cells() > 64
+            && (u.eval(0.5) / 130.0 - 65f64.cos()).abs() < 0.1
+    );
+}
+
+/// Fails if `pattern` gives `None`.
+#[test]
+fn a_wave_too_fast_for_the_first_cells() {
+    assert!((slope(|x| (400.0 * x).sin(), 0.01).eval(0.5) / 400.0 - 200f64.cos()).abs() < 0.1);
+}
+
+/// Fails if `of_scales` gives `None`.
+#[test]
+fn relaxation_times_over_five_decades() {
+    let [x, y] = table(
+        80,
+        |share| 1e-6_f64.powf(1.0 - share) * 9.0,
+        |x| (-x / 1e-3).exp() + (-x).exp(),
+        1e-3,
+    );
+    let u = invert(|x: f64, t: f64| (-x / t).exp(), x, y, 0.0, 10.0).unwrap();
+    assert!(u.warnings().is_empty() && u.spline().basis().partition().cells() == 64);
+    assert!((u.integral_between(0.0, 0.03).unwrap().value - 1.0).abs() < 0.1);
+}
+
+/// Fails if `has_spike` gives `false`.
+#[test]
+fn one_sharp_line_that_only_the_constraint_resolves() {
+    let slit = |x: f64, t: f64| (-100.0 * (x - t).powi(2)).exp();
+    let [x, y] = table(60, |share| share, |x| slit(x, 0.41), 3e-4);
+    let u = Inversion::new(slit, x, 0.0, 1.0).nonnegative().estimate(y).unwrap();
+    assert!(u.integral_between(0.4, 0.42).unwrap().value > 0.85);
+}
+
+/// Fails if `misses_a_site` gives `false`.
+#[test]
+fn a_detector_with_one_dead_channel() {
+    let gain = |x: f64| f64::from(x != 0.317);
+    let [x, y] = table(1000, |share| share, |x| gain(x) * x.exp_m1() / x, 1e-3);
+    assert!(
+        invert(|x: f64, t: f64| gain(x) * (x * t).exp(), x, y, 0.0, 1.0).unwrap().noise() < 1.1e-3
+    );
+}
