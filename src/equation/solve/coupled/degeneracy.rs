@@ -31,9 +31,11 @@ const PROFILE_SAMPLES: usize = 8;
 const SETTLED_SHARE: f64 = 0.05;
 /// One within this share of a power of x − t is that power. Any zero then lies beyond the contour.
 const POWER_SHARE: f64 = 1e-5;
-/// The quadrature in τ = −ln s: its points on a panel, its first and widest panel, and its end, where s is 10⁻⁷.
+/// A profile is followed toward the diagonal to this value of 1 − s, and must be known down to the next.
+const LEAST_LAG: f64 = 1e-6;
+const NEEDED_LAG: f64 = 1e-3;
+/// The quadrature in τ = −ln s: its points on a panel, its widest panel, and its end, where s is 10⁻⁷.
 const POINTS: usize = 12;
-const FIRST_PANEL: f64 = 1e-6;
 const WIDEST_PANEL: f64 = 0.5;
 const LAST_EDGE: f64 = 16.0;
 /// The contour keeps this far to the left of the imaginary axis, so as to take in a zero on it. It follows
@@ -93,7 +95,11 @@ fn starts_a_second_solution<T: Real, V: Scalar<T>>(
     let Some(mut near) = profiles.next() else { return false };
     for far in profiles {
         if distance(&near.samples, &far.samples) < SETTLED_SHARE {
-            return near.has_a_zero() && far.has_a_zero();
+            if near.is_a_power() {
+                return false;
+            } else if let Some(lag) = near.least_shared_lag(&far) {
+                return near.has_a_zero(lag) && far.has_a_zero(lag);
+            }
         }
         near = far;
     }
@@ -144,12 +150,17 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Profile<'p, 'a, T, V> {
         distance(&self.samples, &law) < POWER_SHARE
     }
 
-    /// Whether M(p) winds around 0 along the contour.
-    fn has_a_zero(&self) -> bool {
-        if self.is_a_power() {
-            return false;
-        }
-        let first = FIRST_PANEL.max((narrowest_at(self.start) / self.way).as_f64());
+    /// How near the diagonal it agrees with a `far` one, if that is near enough. A formula may cancel beyond that.
+    fn least_shared_lag(&self, far: &Self) -> Option<f64> {
+        let ratio = |lag: f64| self.at(lag).fdiv(far.at(lag));
+        let lags = std::iter::successors(Some(sample_lag(0)), |lag| Some(0.5 * lag));
+        let agrees = |lag: f64| (ratio(lag) / ratio(sample_lag(0)) - 1.0).norm() < SETTLED_SHARE;
+        let least = lags.take_while(|&lag| lag >= LEAST_LAG && agrees(lag)).last()?;
+        (least < NEEDED_LAG).then_some(least)
+    }
+
+    /// Whether M(p) winds around 0 along the contour. The `first` panel ends where κ can be trusted.
+    fn has_a_zero(&self, first: f64) -> bool {
         let masses = self.masses(first);
         let phase = |p: Complex64| {
             masses.iter().map(|&(tau, mass)| mass * (-p * tau).exp()).sum::<Complex64>().arg()
@@ -188,7 +199,6 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Profile<'p, 'a, T, V> {
 /// A closed path that goes clockwise around most of the right half-plane, out to about this `radius`.
 fn contour(radius: f64) -> Vec<Complex64> {
     let shares = || (0..STEPS).map(|k| k as f64 / STEPS as f64);
-    let radius = radius.max(HEIGHT);
     let up = shares().map(|share| Complex64::new(-LEFT_MARGIN, HEIGHT * share * share));
     let out = shares().map(|share| {
         Complex64::new(0.0, HEIGHT) + Complex64::from_polar(radius.powf(share), FRAC_PI_4)
