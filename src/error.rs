@@ -155,15 +155,16 @@ pub enum Error {
     #[non_exhaustive]
     ContinuousSpectrum { radius: f64 },
 
-    /// An integro-differential equation was `given` so many conditions. One is `needed` for each order of each component.
-    #[error("the equation needs {needed} {}, but has {given}: too {}", if *needed == 1 { "condition" } else { "conditions" }, if given < needed { "few" } else { "many" })]
+    /// An integro-differential equation was `found` to have so many conditions. One is `needed` for each order of each component.
+    #[error("the equation needs {needed} {}, but has {found}: too {}", if *needed == 1 { "condition" } else { "conditions" }, if found < needed { "few" } else { "many" })]
     #[non_exhaustive]
-    ConditionCount { needed: usize, given: usize },
+    ConditionCount { needed: usize, found: usize },
 
     /// The conditions repeat each other, or do not pin the solution down.
     #[error(
         "the conditions are dependent, or do not pin the solution down: there is no solution, or there are many"
     )]
+    #[non_exhaustive]
     DependentConditions,
 
     /// The right-hand side of an equation of the first kind changes faster at `x` than the integral of any bounded function does.
@@ -177,6 +178,7 @@ pub enum Error {
     #[error(
         "the kernel is zero on the whole range at every site, so the data say nothing about u; check the kernel, the range and the units of the sites"
     )]
+    #[non_exhaustive]
     ZeroKernel,
 
     /// A callback asked for the work to stop.

@@ -99,7 +99,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegroDifferential<'a, T, V> {
     }
 
     /// Sets the function that Newton's method starts from, if the equation is nonlinear. The default is the
-    /// value of the first condition on u.
+    /// value of the first condition on u itself, or 0 if there is none.
     #[must_use]
     pub fn guess(mut self, guess: impl Fn(T) -> V + Send + Sync + 'a) -> Self {
         self.coupling.guesses.insert(0, Arc::new(guess));

@@ -92,7 +92,7 @@ impl<'a, T: Real, V: Scalar<T>> System<'a, T, V> {
         self
     }
 
-    /// Adds a condition. There must be one for each order of each component.
+    /// Adds a condition. There must be one for each order of each component, and a periodic one counts for all of its own.
     #[must_use]
     pub fn condition(mut self, condition: Condition<T, V>) -> Self {
         self.coupling.conditions.push(condition);
@@ -100,7 +100,7 @@ impl<'a, T: Real, V: Scalar<T>> System<'a, T, V> {
     }
 
     /// Sets the function that Newton's method starts component `j` from. The default is fⱼ, or for a component with
-    /// a derivative the value of its first condition.
+    /// a derivative the value of its first condition on u itself, or 0 if there is none.
     #[must_use]
     pub fn guess(mut self, j: usize, guess: impl Fn(T) -> V + Send + Sync + 'a) -> Self {
         self.coupling.guesses.insert(j, Arc::new(guess));
@@ -120,7 +120,8 @@ impl<'a, T: Real, V: Scalar<T>> System<'a, T, V> {
     ///
     /// # Errors
     /// As for [`Nonlinear::solve`](super::Nonlinear::solve) and [`IntegroDifferential::solve`](super::IntegroDifferential::solve).
-    /// An index beyond the components is an [`InvalidArgument`](crate::Error::InvalidArgument).
+    /// An index beyond the components is an [`InvalidArgument`](crate::Error::InvalidArgument), and a derivative
+    /// on an infinite range is [`Unsupported`](crate::Error::Unsupported).
     pub fn solve(&self) -> Result<SystemSolution<T, V>, Failure<SystemSolution<T, V>>> {
         let whole = |components| SystemSolution { components };
         coupled::solve(&self.problem, &self.coupling)
@@ -160,6 +161,8 @@ impl<T: Real, V: Scalar<T>> SystemSolution<T, V> {
 impl<T, V> std::ops::Index<usize> for SystemSolution<T, V> {
     type Output = Solution<T, V>;
 
+    /// # Panics
+    /// Like a slice, if there is no such component.
     fn index(&self, component: usize) -> &Self::Output {
         &self.components[component]
     }

@@ -214,7 +214,7 @@ fn stiff_initial_value_problems_take_few_panels() {
             IntegroDifferential::volterra(|x: f64, t: f64| (t - x).exp(), rhs, 0.0, 10.0);
         let (coefficients, conditions) = (
             &coefficients[..=order],
-            &[Condition::value(0.0, 0.0), Condition::slope(0.0, 1.0)][..order],
+            &[Condition::value(0.0, 0.0), Condition::derivative(0.0, 1.0)][..order],
         );
         assert!(
             of_order(equation.clone(), coefficients, conditions).solve().unwrap().unknowns() <= 128
@@ -237,7 +237,7 @@ fn nonlinear_integro_differential_equations() {
     assert_differential(
         whole.guess(|x| x),
         &[0.0, 0.0, 1.0],
-        &[Condition::value(0.0, 0.0), Condition::slope(1.0, 2.0)],
+        &[Condition::value(0.0, 0.0), Condition::derivative(1.0, 2.0)],
         |x| x * x,
     );
 }
@@ -254,18 +254,21 @@ fn conditions_are_counted_and_must_pin_the_solution_down() {
         of_order(equation, coefficients, conditions).solve().unwrap_err().cause().clone()
     };
     let (value, slope, second) =
-        (|x| Condition::value(x, 0.0), |x| Condition::slope(x, 0.0), [0.0, 0.0, 1.0]);
+        (|x| Condition::value(x, 0.0), |x| Condition::derivative(x, 0.0), [0.0, 0.0, 1.0]);
     assert_matches!(
         cause(&second, &[value(0.0)]),
-        Error::ConditionCount { needed: 2, given: 1, .. }
+        Error::ConditionCount { needed: 2, found: 1, .. }
     );
     assert_matches!(
         cause(&second, &[value(0.0), Condition::periodic()]),
-        Error::ConditionCount { needed: 2, given: 3, .. }
+        Error::ConditionCount { needed: 2, found: 3, .. }
     );
-    assert_eq!(cause(&second, &[value(0.3), value(0.3)]), Error::DependentConditions);
-    assert_eq!(cause(&second, &[slope(0.0), slope(1.0)]), Error::DependentConditions);
-    assert_eq!(cause(&[PI * PI, 0.0, 1.0], &[value(0.0), value(1.0)]), Error::DependentConditions);
+    assert_matches!(cause(&second, &[value(0.3), value(0.3)]), Error::DependentConditions { .. });
+    assert_matches!(cause(&second, &[slope(0.0), slope(1.0)]), Error::DependentConditions { .. });
+    assert_matches!(
+        cause(&[PI * PI, 0.0, 1.0], &[value(0.0), value(1.0)]),
+        Error::DependentConditions { .. }
+    );
     for (coefficients, condition) in [
         (&[1.0][..], value(0.0)),
         (&[1.0, 0.0], value(0.0)),
@@ -385,7 +388,7 @@ fn seeded_integro_differential_equations_and_their_derivatives_are_never_wrong()
         };
         let place = if member % 3 == 0 { 0.0 } else { b * r.between(0.0, 1.0) };
         let conditions =
-            [Condition::value(0.0, exact(0, 0.0)), Condition::slope(place, exact(1, place))];
+            [Condition::value(0.0, exact(0, 0.0)), Condition::derivative(place, exact(1, place))];
         let equation =
             (0..=order).fold(equation, |equation, d| equation.coefficient(d, move |x| p(d, x)));
         if let Ok(u) = conditions[..order]

@@ -66,7 +66,7 @@ impl<T: Real> Integrator<T> {
     ///
     /// # Errors
     /// As for [`integrate`](Self::integrate). A place in the cause is a value of the first variable, and
-    /// [`Failure::point`] has the others. A weight is [`Error::Unsupported`].
+    /// [`Failure::point`] has those of all variables that are known. A weight is [`Error::Unsupported`].
     #[inline]
     pub fn integrate_over<V: Value<T>, const N: usize>(
         &self,

@@ -1,6 +1,7 @@
 //! The limits of each variable.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::error::{Error, Result, require};
 use crate::input::Sequence;
@@ -8,10 +9,11 @@ use crate::real::{Order, Real, compare};
 
 type Varying<'a, T> = dyn Fn(&[T]) -> (T, T) + Send + Sync + 'a;
 
+#[derive(Clone)]
 enum Limits<'a, T> {
     Fixed(T, T),
     /// A function of the variables before.
-    Varying(Box<Varying<'a, T>>),
+    Varying(Arc<Varying<'a, T>>),
 }
 
 /// The limits of an integral in `N` variables, from the outermost to the innermost. Any may be infinite,
@@ -27,13 +29,13 @@ enum Limits<'a, T> {
 /// assert!((volume.value - 1.0 / 6.0).abs() <= volume.error);
 /// # Ok::<(), quasiquad::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Region<'a, const N: usize, T = f64> {
     pub(super) variables: Variables<'a, T>,
 }
 
 /// A region, with a number of variables that its type does not name.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Variables<'a, T> {
     limits: Vec<Limits<'a, T>>,
     /// Each with the index of its variable.
@@ -72,13 +74,14 @@ impl<'a, const N: usize, T: Real> Region<'a, N, T> {
         limits: impl Fn([T; N]) -> (T, T) + Send + Sync + 'a,
     ) -> Region<'a, MORE, T> {
         let varying = move |outer: &[T]| limits(std::array::from_fn(|k| outer[k]));
-        self.variables.limits.push(Limits::Varying(Box::new(varying)));
+        self.variables.limits.push(Limits::Varying(Arc::new(varying)));
         Region { variables: self.variables }
     }
 }
 
 impl<'a, T: Real> Region<'a, 1, T> {
     /// Adds an inner variable y, whose `limits` are a function of x.
+    #[must_use]
     pub fn nest(self, limits: impl Fn([T; 1]) -> (T, T) + Send + Sync + 'a) -> Region<'a, 2, T> {
         self.with_variable(limits)
     }
@@ -86,6 +89,7 @@ impl<'a, T: Real> Region<'a, 1, T> {
 
 impl<'a, T: Real> Region<'a, 2, T> {
     /// Adds an inner variable z, whose `limits` are a function of x and y.
+    #[must_use]
     pub fn nest(self, limits: impl Fn([T; 2]) -> (T, T) + Send + Sync + 'a) -> Region<'a, 3, T> {
         self.with_variable(limits)
     }

@@ -61,7 +61,7 @@ impl From<Error> for Problem {
             }
             Error::ContinuousSpectrum { .. } => ("continuous_spectrum", ""),
             Error::UnboundedSolution { .. } => ("unbounded_solution", ""),
-            Error::DependentConditions => ("dependent_conditions", ""),
+            Error::DependentConditions { .. } => ("dependent_conditions", ""),
             Error::NoConvergence { .. } => ("no_convergence", ""),
             _ => {
                 return Self::input(

@@ -26,11 +26,11 @@ impl<T: Real, V: Scalar<T>> Condition<T, V> {
     }
 
     /// u′(`x`) = `value`.
-    pub fn slope(x: T, value: V) -> Self {
+    pub fn derivative(x: T, value: V) -> Self {
         Self { derivative: 1, ..Self::value(x, value) }
     }
 
-    /// u is the same at both limits, and so is u′ in an equation of order 2. That counts as two conditions.
+    /// u is the same at both limits, and so is u′ in an equation of order 2. It counts as one condition for each order.
     pub fn periodic() -> Self {
         Self { place: Place::BothEnds, ..Self::value(T::zero(), V::zero()) }
     }

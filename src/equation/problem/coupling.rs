@@ -123,7 +123,7 @@ impl<'a, T: Real, V: Scalar<T>> Coupling<'a, T, V> {
         }
         let (needed, given) = (orders.iter().sum(), conditions.len());
         if needed != given {
-            return Err(Error::ConditionCount { needed, given });
+            return Err(Error::ConditionCount { needed, found: given });
         }
         for Condition { component, .. } in &conditions {
             require(

@@ -125,7 +125,7 @@ macro_rules! shared_options {
             self
         }
 
-        /// Declares a singular factor that multiplies the kernel.
+        /// Declares a singular factor that multiplies the kernel, or in a system every kernel and integrand.
         #[must_use]
         pub fn singularity(mut self, factor: $crate::equation::Singularity<T>) -> Self {
             self.problem.factor = Some(factor);

@@ -136,7 +136,7 @@ impl Formulas {
             system.coefficient(*i, *j, *order, |x| p.value([x]))
         });
         for Written { component, at, is_slope } in &self.conditions {
-            let kind = if *is_slope { Condition::slope } else { Condition::value };
+            let kind = if *is_slope { Condition::derivative } else { Condition::value };
             let condition =
                 at.as_ref().map_or(Condition::periodic(), |(x, value)| kind(*x, value.value([])));
             let has_derivative = |j: &usize| {
