@@ -23,6 +23,8 @@ fn a_system_has_a_list_for_each_component() {
 fn coefficients_and_conditions_give_a_derivative() {
     let found = run("solve --kernel x*t --rhs 2-x/4 --coefficients 0,0,max(1,0) --condition u(0)=0 --condition u'(1)=2 --from 0 --to 1 --at 0.5 --json").json(0);
     assert!(is_near(&found["u"][0], 0.25) && is_near(&found["derivative"][0], 1.0));
+    let mixed = run("solve --volterra --kernel 0 --kernel 0 --kernel 1 --kernel 0 --rhs 2 --rhs 0 --coefficients 0,1 --coefficients 1 --condition u1(0)=0 --from 0 --to 1 --at 1 --json").json(0);
+    assert!(is_near(&mixed["derivative"][0][0], 2.0) && mixed["derivative"][1].is_null());
     let ring = run("solve --kernel 1 --kernel u1 --rhs exp(i*x) --rhs 0 --lambda 0 --coefficients 1,1 --condition periodic --from 0 --to 2*pi --at 0 --json").json(0);
     assert!(is_near(&ring["u"][0][0][0], 0.5) && is_near(&ring["u"][0][0][1], -0.5));
 }

@@ -22,8 +22,8 @@ pub struct Shown<'s, V> {
 
 pub struct Summary<'s, V> {
     pub components: Vec<Shown<'s, V>>,
-    /// One for each component, or none.
-    pub derivatives: Vec<Shown<'s, V>>,
+    /// For each component that has one.
+    pub derivatives: Vec<Option<Shown<'s, V>>>,
     pub condition: f64,
     pub unknowns: usize,
     pub is_compressed: bool,
@@ -49,11 +49,7 @@ pub fn to_tolerance<V: Number>(
     }
     let summary = Summary {
         components: components.iter().map(shown).collect(),
-        derivatives: components
-            .iter()
-            .map(|u| u.derivative().map(shown))
-            .collect::<Option<_>>()
-            .unwrap_or_default(),
+        derivatives: components.iter().map(|u| u.derivative().map(shown)).collect(),
         condition: components.iter().map(Solution::condition).fold(0.0, f64::max),
         unknowns: components.iter().map(Solution::unknowns).sum(),
         is_compressed: components[0].is_compressed(),
@@ -72,13 +68,17 @@ pub fn to_tolerance<V: Number>(
 
 /// Adds the columns of some `functions` at the points `at`, whose names end in a `mark`. Returns them for JSON.
 fn tabulate<V: Number>(
-    functions: &[Shown<'_, V>],
+    functions: &[Option<&Shown<'_, V>>],
     mark: &str,
     at: &[f64],
     columns: &mut Vec<Column>,
 ) -> Value {
     let mut lists = Vec::new();
-    for (index, Shown { eval, error }) in functions.iter().enumerate() {
+    for (index, function) in functions.iter().enumerate() {
+        let Some(Shown { eval, error }) = function else {
+            lists.push(Value::Null);
+            continue;
+        };
         let (name, values) =
             (name(index, functions.len()) + mark, Vec::from_iter(at.iter().map(|&x| eval(x))));
         let part = |part: fn(Z) -> f64| values.iter().map(|&value| part(value.into())).collect();
@@ -98,8 +98,8 @@ fn name(index: usize, count: usize) -> String {
     if count == 1 { "u".into() } else { format!("u{}", index + 1) }
 }
 
-fn largest_error<V>(functions: &[Shown<'_, V>]) -> Option<f64> {
-    functions.iter().filter_map(|u| u.error).reduce(f64::max)
+fn largest_error<V>(functions: &[Option<&Shown<'_, V>>]) -> Option<f64> {
+    functions.iter().flatten().filter_map(|u| u.error).reduce(f64::max)
 }
 
 fn plot<V: Number>(request: &Solve, range: (f64, f64), components: &[Shown<'_, V>]) -> Plot {
@@ -130,20 +130,22 @@ pub fn describe<V: Number>(
     at: Vec<f64>,
     u: &Summary<'_, V>,
 ) -> Report {
-    let error = largest_error(&u.components);
+    let components = Vec::from_iter(u.components.iter().map(Some));
+    let derivatives = Vec::from_iter(u.derivatives.iter().map(Option::as_ref));
+    let error = largest_error(&components);
     let accuracy = error
         .map_or("a fixed rule does not say how many digits are right".into(), |error| {
             format!("largest error {error:.1e}")
         });
     let mut columns = vec![Column::numbers("x", Some("x"), at.clone(), None)];
-    let mut details = vec![("u", tabulate(&u.components, "", &at, &mut columns))];
+    let mut details = vec![("u", tabulate(&components, "", &at, &mut columns))];
     details.extend(
         (u.components.len() > 1)
             .then(|| ("errors", u.components.iter().map(|u| u.error).collect())),
     );
-    if !u.derivatives.is_empty() {
-        details.push(("derivative", tabulate(&u.derivatives, "'", &at, &mut columns)));
-        details.push(("derivative_error", largest_error(&u.derivatives).into()));
+    if derivatives.iter().any(Option::is_some) {
+        details.push(("derivative", tabulate(&derivatives, "'", &at, &mut columns)));
+        details.push(("derivative_error", largest_error(&derivatives).into()));
     }
     Report {
         text: format!(
