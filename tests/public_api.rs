@@ -303,6 +303,43 @@ fn inversions() -> quasiquad::Result<()> {
     let EstimatedIntegral { value, deviation, .. } =
         invert(|_, _| 1.0, sites, values, 0.0, 1.0)?.integral();
     assert!(f64::abs(value - 2.0) < deviation);
-    assert!(matches!(invert(|_, _| 0.0, sites, values, 0.0, 1.0), Err(Error::ZeroKernel)));
+    assert!(matches!(invert(|_, _| 0.0, sites, values, 0.0, 1.0), Err(Error::ZeroKernel { .. })));
     Ok(())
+}
+
+#[test]
+fn conditions_options_and_traits_of_coupled_equations() {
+    pin_options!(System<'static>, IntegroDifferential<'static>, FirstKind<'static>);
+    pin! { |p: System<'static>, q: IntegroDifferential<'static>, r: FirstKind<'static>|
+        (p.max_evaluations(1usize), System::fredholm(1usize, 0.0, 1.0)) => (System<'static>, System<'static>);
+        q.max_evaluations(1usize).lambda(1.0).guess(|x| x).condition(Condition::derivative(0.0, 0.0)) => IntegroDifferential<'static>;
+        IntegroDifferential::volterra(|x, _| x, |x| x, 0.0, 1.0) => IntegroDifferential<'static>;
+        IntegroDifferential::nonlinear_fredholm(|_, _, u| u, |x| x, 0.0, 1.0) => IntegroDifferential<'static>;
+        IntegroDifferential::nonlinear_volterra(|_, _, u| u, |x| x, 0.0, 1.0) => IntegroDifferential<'static>;
+        [r.max_evaluations(1usize), FirstKind::volterra(|x, _| x, |x| x, 0.0, 1.0)] => [FirstKind<'static>; 2];
+    }
+    let _ = |cause: Error, warning: Warning| match (cause, warning) {
+        (Error::ConditionCount { needed, found, .. }, _) => (needed + found) as f64,
+        (Error::UnboundedSolution { x, .. }, _) | (_, Warning::TooExact { noise: x, .. }) => x,
+        (Error::DependentConditions { .. }, _) => 0.0,
+        _ => 1.0,
+    };
+    fn shareable<X: Clone + Debug + Send + Sync + 'static>() {}
+    shareable::<(
+        System<'static>,
+        SystemSolution,
+        IntegroDifferential<'static>,
+        FirstKind<'static>,
+        Condition,
+    )>();
+    shareable::<(
+        Inversion<'static>,
+        Estimate,
+        EstimatedIntegral,
+        Warning,
+        Region<'static, 2>,
+        Interpolant,
+        Area,
+    )>();
+    assert_eq!(Interpolation::default(), Interpolation::Auto);
 }

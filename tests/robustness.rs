@@ -356,7 +356,11 @@ fn inversions(draw: &mut Draw) -> Result<()> {
     };
     let u = inversion.estimate(&values)?;
     let (found, exact) = (u.integral(), height * (b - a));
-    assert!(u.eval(a).is_finite() && !u.band(b).1.is_nan() && u.noise().is_finite());
+    assert!(
+        u.eval(a).is_finite() && !u.band(b).1.is_nan() && u.noise().is_finite(),
+        "{u:?} {:?}",
+        u.band(b)
+    );
     if height > 0.0
         && [values[0], exact, strength * height].iter().all(|part| (part * 1e-9).is_normal())
     {

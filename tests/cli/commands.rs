@@ -158,7 +158,12 @@ fn bad_input_exits_with_two_and_names_the_cause() {
 fn every_example_in_the_help_runs() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("data.csv"), "time,speed\n0,1\n1,2\n").unwrap();
-    for name in ["", "integrate", "compare", "samples", "solve", "eigen", "det"] {
+    for (name, start) in [("decay", 0.0), ("spectrum", 410.0), ("projection", 0.0)] {
+        let rows =
+            (1..9).map(|i| format!("{},{}\n", start + 0.1 * f64::from(i), 1.0 / f64::from(i)));
+        std::fs::write(folder.path().join(format!("{name}.csv")), String::from_iter(rows)).unwrap();
+    }
+    for name in ["", "integrate", "compare", "samples", "solve", "invert", "eigen", "det"] {
         let help = run(&format!("{name} --help")).output;
         let examples: Vec<&str> =
             help.lines().filter_map(|line| line.strip_prefix("  quasiquad ")).collect();

@@ -48,7 +48,9 @@ fn options_reach_the_inversion() {
 
     let line = invert(&format!("{RUNNING} --parameters 2 --noise 0.0003 --json"));
     assert_near(&line.json(0)["parameters"], 2.0, 0.02);
-    assert!(line.errors.contains("does not fit") && line.json(0)["warnings"][0].is_string());
+    assert!(
+        line.errors.contains("does not fit") && line.json(0)["warnings"][0]["kind"] == "pattern"
+    );
 
     let disc = String::from_iter(
         (0..30).map(|i| format!("{:.4}\n", 2.0 * (1.0 - (f64::from(i) / 32.0).powi(2)).sqrt())),
@@ -63,7 +65,7 @@ fn bad_input_names_its_cause() {
         ("--kernel 0 --from 0 --to 1", "kernel is zero"),
         ("--kernel 1 --from 0 --to 1 --noise 0", "positive"),
         ("--kernel 1 --from 0 --to inf", "finite"),
-        ("--kernel 1 --from 0 --to 1 --at 2", "outside"),
+        ("--kernel 1 --from 0 --to 1 --at 2", "not a point of the range"),
     ] {
         let run = invert(options);
         assert!(run.status == 2 && run.errors.contains(cause), "{options}: {}", run.errors);

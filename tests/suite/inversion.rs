@@ -125,6 +125,34 @@ fn the_band_widens_in_a_gap_and_beyond_the_last_site() {
 }
 
 #[test]
+fn a_flat_table_vouches_for_nothing_in_its_gap_and_much_noise_still_leaves_the_integral() {
+    let sites = Vec::from_iter(
+        even(200).into_iter().filter(|&x| (x - 0.5).abs() > 0.12 && (x - 0.5).abs() < 0.46),
+    );
+    let u = slit(&sites, 0.01).estimate(noisy(&sites, |_| 1.0, 0.01, 9)).unwrap();
+    assert!(u.band(0.5).1 > 2.0 && u.band(0.25).1 < 1.02 && u.integral().deviation > 0.1);
+    let sites = even(100);
+    let mean = |x: f64, t: f64| 1.0 + (TAU * (x - t)).cos();
+    assert!(
+        invert(mean, &sites, noisy(&sites, |_| 1.0, 0.3, 9), 0.0, 1.0)
+            .unwrap()
+            .integral()
+            .deviation
+            < 0.04
+    );
+}
+
+#[test]
+fn the_noise_that_a_constraint_keeps_is_within_the_deviation_of_the_integral() {
+    let sites = even(400);
+    let values = noisy(&sites, |x| bell(x - 0.5, 0.01), 0.4, 10);
+    let u = slit(&sites, 0.007).nonnegative().estimate(values).unwrap();
+    assert!(
+        (u.integral().value - 1.0).abs() < 2.0 * u.integral().deviation && u.warnings().is_empty()
+    );
+}
+
+#[test]
 fn integrals_scatter_by_about_their_deviation() {
     let sites = even(100);
     let (inversion, mut squares) = (slit(&sites, 0.03), [0.0; 3]);
@@ -190,8 +218,12 @@ fn each_misfit_has_its_warning() {
         &warnings(slit(&sites, 0.08).noise(0.1).nonnegative(), &values)[..],
         [_, Warning::ExcessNoise { .. }, ..]
     );
+    let exact = Vec::from_iter(sites.iter().map(|&x| blurred(x)));
+    assert_matches!(&warnings(inversion.clone(), &exact)[..], [Warning::TooExact { .. }]);
+    let hum = Vec::from_iter(values.iter().zip(&sites).map(|(y, x)| y + 0.15 * (314.0 * x).sin()));
+    assert_matches!(&warnings(inversion.clone(), &hum)[..], [Warning::Pattern { .. }]);
     let mut spoiled = values.clone();
-    spoiled[20] += 1.0;
+    spoiled[20] += 1.5;
     assert_matches!(
         &warnings(inversion.clone(), &spoiled)[..],
         [Warning::Outlier { index: 20, .. }]
@@ -213,8 +245,11 @@ fn bad_input_has_a_typed_error() {
         Err(Error::TooFew { needed: 5, .. })
     );
     assert_matches!(cause(slit(&sites[..8], 0.1)), Error::LengthMismatch { .. });
-    assert_eq!(cause(Inversion::new(|_, _| 0.0, &sites, 0.0, 1.0)), Error::ZeroKernel);
-    assert_eq!(cause(Inversion::volterra(|_, _| 1.0, &sites, 2.0, 3.0)), Error::ZeroKernel);
+    assert_matches!(cause(Inversion::new(|_, _| 0.0, &sites, 0.0, 1.0)), Error::ZeroKernel { .. });
+    assert_matches!(
+        cause(Inversion::volterra(|_, _| 1.0, &sites, 2.0, 3.0)),
+        Error::ZeroKernel { .. }
+    );
     assert_matches!(cause(Inversion::upper(|_, t: f64| (0.7 - t).sqrt(), &sites, 0.0, 1.0)), Error::NonFiniteKernel { t, .. } if t >= 0.7);
     for b in [0.0, -1.0, f64::INFINITY, f64::NAN] {
         assert_matches!(

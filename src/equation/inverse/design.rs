@@ -232,7 +232,7 @@ mod tests {
     #[test]
     fn a_group_parts_at_the_knot_nearest_its_middle() {
         let sites = Vec::from_iter((0..10).map(f64::from));
-        assert_eq!(split(2..10, &sites, &[0.0, 3.5, 7.5, 20.0]), [2..8, 8..10]);
+        assert_eq!(split(2..10, &sites, &[0.0, 2.5, 7.5, 20.0]), [2..8, 8..10]);
         assert_eq!(split(2..10, &sites, &[0.0, 20.0]), [2..6, 6..10]);
     }
 }

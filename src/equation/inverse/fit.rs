@@ -20,6 +20,9 @@ const CONSTRAINED_GAP: f64 = 1e-7;
 /// The parameters are counted from the determinant at this distance in strength to each side.
 const STRENGTH_STEP: f64 = 0.25;
 
+/// No true u is drawn from these priors, so the band believes only this share of the evidence against a rougher one.
+const TRUST_IN_EVIDENCE: f64 = 0.5;
+
 /// Whether the coefficients may be negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Sign {
@@ -42,6 +45,11 @@ impl Fit {
     /// The logarithm of its weight in the estimate.
     pub fn merit(&self) -> f64 {
         self.evidence + self.shape.taste()
+    }
+
+    /// The same in the band.
+    pub fn plausibility(&self) -> f64 {
+        TRUST_IN_EVIDENCE * self.evidence
     }
 }
 

@@ -25,10 +25,10 @@ const WORDS_PER_SAMPLE: usize = 80;
 /// The noise and the smoothing are found from the data. [`Inversion`] has the options.
 ///
 /// ```
-/// // A spectrum 1 + t behind a slit, read to two decimals.
+/// // A spectrum 1 + t behind a slit, with some noise.
 /// let slit = |x: f64, t: f64| 5.0 * (1.0 - 5.0 * (x - t).abs()).max(0.0);
 /// let sites = Vec::from_iter((0..50).map(|i| 0.2 + 0.0122 * f64::from(i)));
-/// let values = Vec::from_iter(sites.iter().map(|x| (100.0 * (1.0 + x)).round() / 100.0));
+/// let values = Vec::from_iter(sites.iter().map(|x| 1.0 + x + 0.01 * (1e6 * x * x).sin()));
 ///
 /// let u = quasiquad::invert(slit, &sites, &values, 0.0, 1.0)?;
 /// let (lower, upper) = u.band(0.5);
@@ -176,8 +176,9 @@ impl<'a, T: Real, V: Scalar<T>> Inversion<'a, T, V> {
     /// Estimates u from the `values` at the sites. `Ok` promises no tolerance: see [`Estimate`].
     ///
     /// # Errors
-    /// There must be at least five sites, each finite and with a finite value. Deviations must be positive,
-    /// and the range finite. A kernel that no site sees gives [`ZeroKernel`](Error::ZeroKernel), and one
+    /// There must be at least five sites, each finite and with a finite value. Deviations must be positive, with
+    /// one for each site, and the range finite. A fixed number of parameters must be one that the data can determine.
+    /// A kernel that no site sees gives [`ZeroKernel`](Error::ZeroKernel), and one
     /// without an integral fails as in [`Fredholm::solve`](crate::Fredholm::solve).
     pub fn estimate(&self, values: impl Sequence<V>) -> Result<Estimate<T, V>> {
         self.estimate_slice(&values.to_values())

@@ -3,6 +3,7 @@
 use super::fit::{Fit, Model, Sign};
 use super::search::in_parallel;
 use super::transform::SUPPORT;
+use super::unseen::unseen_parts;
 use crate::error::{Error, Result};
 use crate::linalg::{Band, Cholesky, add_multiple, dot};
 use crate::real::Real;
@@ -55,7 +56,13 @@ impl<'f> Mixture<'f> {
     }
 
     /// How far the truth may lie from a `centre`: by each fit's own uncertainty, and by its distance.
-    pub fn spread<T: Real>(&self, model: &Model<'_, T>, centre: &[f64]) -> Result<Spread> {
+    /// A constraint may have moved the `estimate` away from that centre.
+    pub fn spread<T: Real>(
+        &self,
+        model: &Model<'_, T>,
+        centre: &[f64],
+        estimate: &[f64],
+    ) -> Result<Spread> {
         let delegates = self.delegates(affordable(model));
         let made = in_parallel(model, delegates.len(), &|k| {
             let ((fit, share), mut offset) = (delegates[k], centre.to_vec());
@@ -68,19 +75,24 @@ impl<'f> Mixture<'f> {
             near: Band::zeros(model.size(), SUPPORT),
             delegates: Vec::new(),
             sizes: model.sizes.clone(),
+            unseen: unseen_parts(model, centre, delegates[delegates.len() / 2].0.variance),
+            bias: Vec::from_iter(estimate.iter().zip(centre).map(|(own, centre)| own - centre)),
         };
+        add_square(&mut spread.near, 1.0, &spread.unseen);
         for made in made {
             let (delegate, near) = made.ok_or(Error::Unrepresentable { what: "the band" })?;
             let Delegate { share, offset, .. } = &delegate;
             spread.near.add(share * delegate.variance, &near);
-            for i in 0..offset.len() {
-                add_multiple(spread.near.row_mut(i), share * offset[i], &offset[i..]);
-            }
+            add_square(&mut spread.near, *share, offset);
             spread.delegates.push(delegate);
         }
         spread.near.scale(&model.sizes);
         Ok(spread)
     }
+}
+
+fn add_square(band: &mut Band, share: f64, vector: &[f64]) {
+    (0..vector.len()).for_each(|i| add_multiple(band.row_mut(i), share * vector[i], &vector[i..]));
 }
 
 fn affordable<T: Real>(model: &Model<'_, T>) -> usize {
@@ -102,6 +114,9 @@ pub(super) struct Spread {
     near: Band,
     delegates: Vec<Delegate>,
     sizes: Vec<f64>,
+    unseen: Vec<f64>,
+    /// What a constraint has changed. That helps at each point, but adds up in a sum, since it keeps only noise of one sign.
+    bias: Vec<f64>,
 }
 
 impl Spread {
@@ -120,7 +135,10 @@ impl Spread {
             let white = own.precision.whiten(weights.clone());
             own.share * (own.variance * dot(&white, &white) + dot(&own.offset, &weights).powi(2))
         };
-        self.delegates.iter().map(square).sum::<f64>().sqrt() * unit
+        let unseen: f64 =
+            self.unseen.iter().zip(&weights).map(|(own, weight)| own * weight.abs()).sum();
+        let of_fits = self.delegates.iter().map(square).sum::<f64>().sqrt();
+        of_fits.hypot(unseen).hypot(dot(&self.bias, &weights)) * unit
     }
 }
 

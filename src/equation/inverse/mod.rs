@@ -6,14 +6,14 @@
 //! | The kernel becomes a matrix on B-splines | [`knots`], [`transform`], [`group`], [`design`] |
 //! | One prior gives one fit | [`data`], [`prior`], [`fit`], [`nonnegative`], [`fixed`] |
 //! | The data choose among priors and bases | [`search`], [`resolution`] |
-//! | The fits become one result | [`mixture`], [`residuals`], [`solve`], [`estimate`], [`warning`] |
+//! | The fits become one result | [`mixture`], [`unseen`], [`residuals`], [`solve`], [`estimate`], [`warning`] |
 //!
 //! - A *prior* is a Gaussian distribution of splines. It has a *shape*, which is an order and a length, and a
 //!   *strength*: the logarithm of its signal's sum of squares over the variance of one sample.
 //! - The *evidence* of a prior is the logarithm of the data's probability under it, in *nats*. Its *merit*
 //!   adds a taste for smooth shapes.
-//! - The estimate is the mean of the fits by merit. The band weighs them by evidence alone, so that the
-//!   taste does not make it narrow.
+//! - The estimate is the mean of the fits by merit. The band weighs them by a part of their evidence alone, so that
+//!   neither the taste nor luck makes it narrow.
 
 mod data;
 mod design;
@@ -32,6 +32,7 @@ mod search;
 mod setup;
 mod solve;
 mod transform;
+mod unseen;
 mod warning;
 
 pub use estimate::{Estimate, EstimatedIntegral};

@@ -3,10 +3,11 @@
 //! Each test is set so that sound data fail it about once in 10,000 tables, and so that a fault too small
 //! to matter passes however many samples show it.
 
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
 use super::data::Data;
-use crate::linalg::dot;
+use crate::linalg::{dot, strongest_wave};
 
 /// A sum of squares is too large at this many of its own deviations above its mean.
 const EXCESS_DEVIATIONS: f64 = 4.5;
@@ -17,6 +18,8 @@ const RARE: f64 = 1e-4;
 /// A variance counts as too large only from this multiple on, and a correlation from the next.
 const LEAST_EXCESS: f64 = 1.5;
 const LEAST_CORRELATION: f64 = 0.15;
+/// A wave counts from this share of the variance on.
+const LEAST_WAVE_SHARE: f64 = 0.05;
 /// Residuals are cut off at this many deviations in the search for a pattern, so that no outlier makes one.
 const CLIPPED: f64 = 3.0;
 /// The noise near a sample is read from this many, to a fifth or so.
@@ -58,6 +61,12 @@ impl<'d> Residuals<'d> {
         is_excessive(ratio, self.freedom).then(|| ratio.sqrt())
     }
 
+    /// Whether they, or the noise that was given, are too small for the fit to tell from its rounding.
+    pub fn are_too_small(&self) -> bool {
+        self.data.total > 0.0
+            && self.data.variance.unwrap_or(self.variance) <= self.data.least_variance
+    }
+
     /// The deviation in the noisiest part over the usual one, if that is far from 1.
     pub fn unevenness(&self) -> Option<f64> {
         let parts = self.values.chunks_exact(NEIGHBOURS.max(self.values.len() / PARTS));
@@ -75,27 +84,38 @@ impl<'d> Residuals<'d> {
         (size > rare_size(self.scaled.len())).then_some(index)
     }
 
-    /// The run that leans most to one side, if neighbours lean together more than noise does.
+    /// The run that leans most to one side, if neighbours lean together more than noise does, or there is a wave.
     pub fn pattern(&self) -> Option<Range<usize>> {
         let mut sums =
             Vec::from_iter(self.scaled.iter().map(|value| value.clamp(-CLIPPED, CLIPPED)));
-        let count = sums.len();
+        let (count, parameters) = (sums.len(), self.data.count() - self.freedom);
         let correlation = dot(&sums[1..], &sums[..count - 1]) / count as f64;
+        // Fisher's transform keeps the limit below 1 on a short table.
+        let limit = (CORRELATION_DEVIATIONS / (count as f64).sqrt()).tanh();
         let mut is_found =
-            correlation > LEAST_CORRELATION.max(CORRELATION_DEVIATIONS / (count as f64).sqrt());
+            correlation > LEAST_CORRELATION.max(limit) || holds_a_wave(&sums, parameters);
         let (mut length, mut worst) = (1, (0.0, 0..count));
-        // Sums over runs that double in length, scaled so that those of noise have a variance of 1.
-        while sums.len() >= 4 {
-            sums = sums.chunks_exact(2).map(|pair| (pair[0] + pair[1]) / 2f64.sqrt()).collect();
+        // Sums over runs from every start, which double in length. Those of noise keep a variance of 1.
+        while 4 * length <= count {
+            sums = sums.iter().zip(&sums[length..]).map(|(a, b)| (a + b) * FRAC_1_SQRT_2).collect();
             length *= 2;
-            let ((index, size), runs) = (largest(&sums), sums.len() as f64);
-            is_found |= size > rare_size(count) || is_excessive(dot(&sums, &sums) / runs, runs);
+            let ((start, size), runs) = (largest(&sums), (count / length) as f64);
+            // A lean within the fit's own uncertainty is no fault. A constraint leaves one.
+            let allowed = length as f64 * parameters / count as f64;
+            is_found |= size - allowed.sqrt() > rare_size(count)
+                || is_excessive(dot(&sums, &sums) / sums.len() as f64 - allowed, runs);
             if size > worst.0 {
-                worst = (size, index * length..(index + 1) * length);
+                worst = (size, start..start + length);
             }
         }
         is_found.then_some(worst.1)
     }
+}
+
+/// Whether one frequency stands out of `values` whose variance is 1, by more than so many `parameters` leave in doubt.
+fn holds_a_wave(values: &[f64], parameters: f64) -> bool {
+    let count = values.len() as f64;
+    strongest_wave(values) > (count / RARE).ln().max(0.5 * LEAST_WAVE_SHARE * count).max(parameters)
 }
 
 /// The deviation of the noise in a `run`, from the median step. A trend or an outlier hardly moves it.
@@ -149,7 +169,9 @@ mod tests {
     #[test]
     fn noise_passes_every_test() {
         for table in 0..500 {
-            assert_eq!(findings(200, |i| normal(200 * table + i)), [false; 4], "{table}");
+            for count in [8, 16, 200] {
+                assert_eq!(findings(count, |i| normal(200 * table + i)), [false; 4], "{table}");
+            }
         }
         assert_eq!(findings(50_000, |i| 1.1 * normal(i) + 0.05 * normal(i + 1)), [false; 4]);
     }
@@ -167,6 +189,10 @@ mod tests {
         );
         let bump = |i: usize| if (128..160).contains(&i) { 1.5 } else { 0.0 };
         assert_eq!(findings(4000, |i| normal(i) + bump(i)), [false, false, false, true]);
-        assert_eq!(findings(40, |i| (i as f64 / 2.0).sin()), [false, false, false, true]);
+        assert_eq!(findings(40, |i| 1.4 * (i as f64 / 2.0).sin()), [false, false, false, true]);
+        assert!(findings(16, |i| (i as f64 / 3.0 - 2.5).tanh() * 1.2)[3]);
+        for step in [1.3, 2.0, std::f64::consts::PI] {
+            assert!(findings(200, |i| (step * i as f64).cos() + 0.5 * normal(i))[3], "{step}");
+        }
     }
 }

@@ -59,15 +59,20 @@ pub(super) fn estimate<T: Real, V: Scalar<T>>(
     } else {
         Mixture::new(&free, Fit::merit).mean()
     };
-    let spread = Mixture::new(&free, |fit| fit.evidence).spread(model, &centre)?;
+    let spread = Mixture::new(&free, Fit::plausibility).spread(model, &centre, &unknowns)?;
 
     let coefficients = model.sized(&unknowns);
     let samples = model.design.apply(&coefficients);
     let left = Residuals::new(&data, data.residuals(&samples), count);
     let mut warnings = Warning::all(&left, &setup.sites, &setup.order);
     warnings.extend(level.is_too_coarse.then(|| Warning::Unresolved { cells: level.cells() }));
+    let least_noise = data.least_variance.sqrt() * data.unit;
+    warnings.extend(left.are_too_small().then_some(Warning::TooExact { noise: least_noise }));
     let noise = match &deviations {
-        Some(all) => length::<f64, _>(all) / (all.len() as f64).sqrt(),
+        Some(all) => {
+            let share = (all.len() as f64).sqrt().recip();
+            length::<f64, _>(&Vec::from_iter(all.iter().map(|own| own * share))).min(f64::MAX)
+        }
         None => left.variance.sqrt() * data.unit,
     };
 

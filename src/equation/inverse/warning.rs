@@ -10,7 +10,7 @@ use crate::real::Real;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's own text explains its fields")]
 pub enum Warning {
-    /// Neighbouring residuals lean the same way, most of all at the sites `from` to `to`. The kernel, the
+    /// The residuals have a trend or a wave, most of all at the sites `from` to `to`. The kernel, the
     /// range or a constraint does not suit the data, or the noise is correlated.
     #[non_exhaustive]
     Pattern { from: f64, to: f64 },
@@ -26,6 +26,9 @@ pub enum Warning {
     /// The data hold finer detail than a spline on so many `cells`, the most that are allowed.
     #[non_exhaustive]
     Unresolved { cells: usize },
+    /// The data are more exact than the fit can use. It has taken them to have this much `noise`.
+    #[non_exhaustive]
+    TooExact { noise: f64 },
 }
 
 impl Warning {
@@ -59,7 +62,7 @@ impl fmt::Display for Warning {
         match self {
             Self::Pattern { from, to } => write!(
                 f,
-                "the model does not fit: the residuals show a pattern, most of all from x = {from:?} to {to:?}; check the kernel, the range and any baseline, or whether the noise is correlated"
+                "the model does not fit: the residuals show a pattern, most of all from x = {from:?} to {to:?}; check the kernel, the range and any baseline; the noise may also be correlated, or u have detail much sharper than the rest"
             ),
             Self::ExcessNoise { ratio } => write!(
                 f,
@@ -75,6 +78,10 @@ impl fmt::Display for Warning {
             Self::Unresolved { cells } => write!(
                 f,
                 "the data hold finer detail than {cells} cells resolve; invert a shorter range"
+            ),
+            Self::TooExact { noise } => write!(
+                f,
+                "the data are more exact than the fit can use, and count as having a noise of {noise:.1e}; u lacks any detail that this hides"
             ),
         }
     }

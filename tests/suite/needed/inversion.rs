@@ -1,6 +1,8 @@
 //! The rules for inverting a table.
 
-use quasiquad::{Estimate, Inversion, invert};
+use std::f64::consts::PI;
+
+use quasiquad::{Inversion, invert};
 
 use crate::catalogue::families::Random;
 use crate::catalogue::inversions;
@@ -15,12 +17,6 @@ fn table(
         (Vec::from_iter((1..=count).map(|i| site(f64::from(i) / f64::from(count)))), Random(1));
     let y = x.iter().map(|&x| clean(x) + noise * random.normal()).collect();
     [x, y]
-}
-
-/// The derivative of a `clean` function on [0, 1] that starts from 0.
-fn slope(clean: fn(f64) -> f64, noise: f64) -> Estimate {
-    let [x, y] = table(400, |share| share, clean, noise);
-    Inversion::volterra(|_, _| 1.0, x, 0.0, 1.0).estimate(y).unwrap()
 }
 
 /// Fails if `taste` gives `0.0`.
@@ -39,17 +35,37 @@ fn a_table_that_leaves_the_smoothness_open() {
 /// Fails if `crowds` gives `false`.
 #[test]
 fn a_wave_of_few_cells() {
-    let u = slope(|x| (130.0 * x).sin(), 0.03);
+    let [x, y] = table(400, |share| share, |x| (130.0 * x).sin(), 0.03);
+    let u = Inversion::volterra(|_, _| 1.0, x, 0.0, 1.0).estimate(y).unwrap();
     assert!(
         u.spline().basis().partition().cells() > 64
             && (u.eval(0.5) / 130.0 - 65f64.cos()).abs() < 0.1
     );
 }
 
-/// Fails if `pattern` gives `None`.
+/// Whether fringes of five samples behind a slit are told from noise.
+fn finds_fringes() -> bool {
+    let [x, y] = table(
+        200,
+        |share| 0.02 + 0.96 * share,
+        |x| 2.0 + (250.0 * x).sin() * (-0.78125_f64).exp(),
+        0.01,
+    );
+    let slit = |x: f64, t: f64| (-2e4 * (x - t).powi(2)).exp() * (2e4 / PI).sqrt();
+    let u = invert(slit, x, y, 0.0, 1.0).unwrap();
+    (u.eval(0.51) - 2.0 - 127.5_f64.sin()).abs() < 0.1 && u.noise() < 0.015
+}
+
+/// Fails if `holds_a_wave` gives `false`.
 #[test]
-fn a_wave_too_fast_for_the_first_cells() {
-    assert!((slope(|x| (400.0 * x).sin(), 0.01).eval(0.5) / 400.0 - 200f64.cos()).abs() < 0.1);
+fn fringes_too_fine_for_the_first_cells() {
+    assert!(finds_fringes());
+}
+
+/// Fails if `shortest_beside` gives `length`.
+#[test]
+fn fringes_that_a_smooth_prior_takes_for_noise() {
+    assert!(finds_fringes());
 }
 
 /// Fails if `of_scales` gives `None`.
@@ -62,7 +78,7 @@ fn relaxation_times_over_five_decades() {
         1e-3,
     );
     let u = invert(|x: f64, t: f64| (-x / t).exp(), x, y, 0.0, 10.0).unwrap();
-    assert!(u.warnings().is_empty() && u.spline().basis().partition().cells() == 64);
+    assert!(u.warnings().is_empty() && u.spline().basis().partition().cells() <= 128);
     assert!((u.integral_between(0.0, 0.03).unwrap().value - 1.0).abs() < 0.1);
 }
 

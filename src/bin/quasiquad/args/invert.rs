@@ -20,7 +20,7 @@ pub struct Invert {
     /// Integrate from A to x
     #[arg(long, help_heading = "Model")]
     pub volterra: bool,
-    /// Integrate from x to B
+    /// Integrate from x to B, with or without --volterra
     #[arg(long, help_heading = "Model")]
     pub upper: bool,
     /// Multiply the kernel by log|x-t|, or by |x-t|^-ALPHA

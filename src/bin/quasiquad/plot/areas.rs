@@ -71,6 +71,7 @@ impl Areas {
             axes: [&self.axes[0], &self.axes[1]],
             has_log_y,
             shows_zero: true,
+            cut_off: None,
         };
         panel.draw(&upper, &layers)?;
         if !running.is_empty() {

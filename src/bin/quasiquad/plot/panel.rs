@@ -9,9 +9,6 @@ pub const KEY_WIDTH: u32 = 230;
 /// More samples than this are drawn as small dots, so that the curve still shows.
 const MOST_LARGE_DOTS: usize = 200;
 
-/// A band is cut off at this many times the height of the lines beyond them, so that they still show.
-const BAND_REACH: f64 = 1.0;
-
 pub type Points = Vec<(f64, f64)>;
 
 pub struct Scale {
@@ -64,19 +61,18 @@ pub struct Panel<'p> {
     pub axes: [&'p str; 2],
     pub has_log_y: bool,
     pub shows_zero: bool,
+    /// The frame reaches no further from 0.
+    pub cut_off: Option<f64>,
 }
 
 impl Panel<'_> {
     pub fn draw(&self, page: &Page, layers: &[Layer]) -> Drawn {
         let across = self.across;
+        let most = self.cut_off.unwrap_or(f64::INFINITY);
         let points =
-            layers.iter().flat_map(|layer| layer.line.iter().chain(layer.dots).chain(layer.fit));
-        let heights = points.map(|point| point.1).chain(self.shows_zero.then_some(0.0));
-        let largest = heights.clone().map(f64::abs).fold(0.0, f64::max);
-        let most = if largest > 0.0 { (1.0 + BAND_REACH) * largest } else { f64::INFINITY };
-        let bands = layers.iter().flat_map(|layer| layer.band);
-        let heights = heights.chain(bands.map(|point| point.1.clamp(-most, most)));
-        let up = Scale::new(heights, self.has_log_y, 0.05);
+            layers.iter().flat_map(|layer| [layer.line, layer.dots, layer.band, layer.fit]);
+        let heights = points.flatten().map(|point| point.1.clamp(-most, most));
+        let up = Scale::new(heights.chain(self.shows_zero.then_some(0.0)), self.has_log_y, 0.05);
         let mut chart = ChartBuilder::on(page)
             .margin(12)
             .x_label_area_size(48)

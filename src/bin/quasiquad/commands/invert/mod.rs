@@ -2,7 +2,7 @@
 
 mod picture;
 
-use quasiquad::{Estimate, Inversion};
+use quasiquad::{Estimate, Inversion, Warning};
 use serde_json::{Map, Value, json};
 
 use super::{limits, points, points_asked_for, singularity};
@@ -109,6 +109,19 @@ fn named(series: &Series, text: &str) -> String {
     if series.name.is_empty() { text.into() } else { format!("{}: {text}", series.name) }
 }
 
+fn warning(warning: &Warning) -> Value {
+    let kind = match warning {
+        Warning::Pattern { .. } => "pattern",
+        Warning::ExcessNoise { .. } => "excess_noise",
+        Warning::UnevenNoise { .. } => "uneven_noise",
+        Warning::Outlier { .. } => "outlier",
+        Warning::Unresolved { .. } => "unresolved",
+        Warning::TooExact { .. } => "too_exact",
+        _ => "other",
+    };
+    json!({ "kind": kind, "message": warning.to_string() })
+}
+
 /// The names of the columns of a [`Shown`].
 const COLUMNS: [&str; 4] = ["x", "u", "lower", "upper"];
 
@@ -154,10 +167,11 @@ impl<'s> Shown<'s> {
             ("parameters", u.parameters().into()),
             ("integral", integral.value.into()),
             ("integral_deviation", integral.deviation.into()),
-            ("warnings", self.warnings().collect()),
+            ("warnings", u.warnings().iter().map(warning).collect()),
             ("rows", self.series.x.len().into()),
         ];
         fields.extend(COLUMNS.into_iter().zip(self.columns.iter().map(|column| json!(column))));
+        fields.push(("sites", json!(self.series.x)));
         fields.push(("fitted", u.fitted().iter().copied().collect()));
         fields.push(("residuals", u.residuals().iter().copied().collect()));
         fields

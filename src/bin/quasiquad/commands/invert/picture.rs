@@ -19,6 +19,7 @@ pub fn of(request: &Invert, table: &Table, estimates: &[Estimate]) -> Picture {
     Picture::Estimates(Estimates {
         title: format!("An estimate of u for the kernel {}", request.kernel),
         axes: [table.x_label(), table.y_names.join(", ")],
+        has_deviations: request.noise_column.is_some(),
         has_log_x: table.series.iter().all(has_log_x),
         has_log_t: estimates.iter().all(has_log_t),
         series,
@@ -40,13 +41,21 @@ fn fitted(series: &Series, u: &Estimate) -> Fitted {
     let places = Vec::from_iter(knots.windows(2).flat_map(within).chain(knots.last().copied()));
     let curve =
         |height: &dyn Fn(f64) -> f64| thinned(places.len(), |k| (places[k], height(places[k])));
+    let is_firm = |(lower, upper): (f64, f64)| lower > 0.0 || upper < 0.0;
     let doubt = if u.warnings().is_empty() { "" } else { "; see the warnings" };
     Fitted {
         name: series.name.clone(),
         result: format!("noise {:.1e}, {:.1} parameters{doubt}", u.noise(), u.parameters()),
         samples: at_sites(&|i| series.y[i]),
         fit: at_sites(&|i| u.fitted()[i]),
-        residuals: at_sites(&|i| u.residuals()[i]),
+        residuals: at_sites(&|i| {
+            u.residuals()[i] / series.deviations.as_ref().map_or(1.0, |all| all[i])
+        }),
+        firm_height: places
+            .iter()
+            .filter(|&&t| is_firm(u.band(t)))
+            .map(|&t| u.eval(t).abs())
+            .fold(0.0, f64::max),
         u: curve(&|t| u.eval(t)),
         band: curve(&|t| u.band(t).0)
             .into_iter()
