@@ -80,6 +80,8 @@ def build(wanted: list[Claim]) -> str:
     for name in ("Cargo.toml", "Cargo.lock"):
         shutil.copy(ROOT / name, COPY)
     add_switches(COPY / "src", wanted)
+    # Only the solvers that the cases call need to be compiled.
+    (COPY / "src" / "precompiled.rs").write_text("")
     (COPY / "tests" / "suite" / "main.rs").write_text(MAIN)
     with (COPY / "Cargo.toml").open("a") as manifest:
         manifest.write("\n[workspace]\n")
