@@ -1,4 +1,4 @@
-"""Noisy tables of 10,000 and 100,000 samples, against Tikhonov's method by SVD and generalised cross-validation."""
+"""Noisy tables of 10,000 and 100,000 samples, against Tikhonov's method by SVD and cross-validation."""
 
 import subprocess
 import sys
@@ -88,7 +88,7 @@ def tikhonov(problem: Problem, x: Array, y: Array, reduces: bool) -> Array:
     size = problem.cells
     matrix, values = problem.matrix(x, np.linspace(*problem.limits, size + 1)), y
     if reduces:
-        triangle = np.linalg.qr(np.column_stack([matrix, y]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.column_stack([matrix, y]), mode="r"))
         matrix, values = triangle[:, :-1], triangle[:, -1]
     # Two faint rows make the penalty square, so that its inverse gives the standard form.
     inverse = np.linalg.inv(np.vstack([1e-4 * np.eye(2, size), np.diff(np.eye(size), 2, axis=0)]))

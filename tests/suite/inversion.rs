@@ -233,6 +233,14 @@ fn each_misfit_has_its_warning() {
 }
 
 #[test]
+fn detail_that_needs_cells_too_narrow_for_their_place_is_unresolved() {
+    let sites = Vec::from_iter(even(400).iter().map(|x| 1e11 + x));
+    let values = noisy(&sites, |x| (100.0 * (x - 1e11)).sin(), 1e-3, 12);
+    let u = Inversion::volterra(|_, _| 1.0, &sites, 1e11, 1e11 + 1.0).estimate(values).unwrap();
+    assert_matches!(u.warnings(), [.., Warning::Unresolved { cells: 64 | 128, .. }]);
+}
+
+#[test]
 fn bad_input_has_a_typed_error() {
     let (sites, values) = (even(9), [1.0; 9]);
     let cause = |inversion: Inversion<'_>| inversion.estimate(values).unwrap_err();

@@ -23,7 +23,7 @@ pub enum Warning {
     /// The sample with this `index`, at the site `x`, lies too far from the fit to be noise. There may be others.
     #[non_exhaustive]
     Outlier { index: usize, x: f64 },
-    /// The data hold finer detail than a spline on so many `cells`, the most that are allowed.
+    /// The data hold finer detail than a spline on so many `cells`, the most that the work and the type allow.
     #[non_exhaustive]
     Unresolved { cells: usize },
     /// The data are more exact than the fit can use. It has taken them to have this much `noise`.
@@ -77,7 +77,7 @@ impl fmt::Display for Warning {
             }
             Self::Unresolved { cells } => write!(
                 f,
-                "the data hold finer detail than {cells} cells resolve; invert a shorter range"
+                "the data hold finer detail than {cells} cells resolve; invert a shorter range, or measure t from a nearer origin"
             ),
             Self::TooExact { noise } => write!(
                 f,

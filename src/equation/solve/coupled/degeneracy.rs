@@ -95,7 +95,7 @@ fn starts_a_second_solution<T: Real, V: Scalar<T>>(
     let Some(mut near) = profiles.next() else { return false };
     for far in profiles {
         if distance(&near.samples, &far.samples) < SETTLED_SHARE {
-            if near.is_a_power() {
+            if near.is_a_convolution() {
                 return false;
             } else if let Some(lag) = near.least_shared_lag(&far) {
                 return near.has_a_zero(lag) && far.has_a_zero(lag);
@@ -142,7 +142,7 @@ impl<'p, 'a, T: Real, V: Scalar<T>> Profile<'p, 'a, T, V> {
         Complex64::new(value.re.as_f64(), value.im.as_f64())
     }
 
-    fn is_a_power(&self) -> bool {
+    fn is_a_convolution(&self) -> bool {
         let last = PROFILE_SAMPLES - 1;
         let power = (self.samples[last].norm() / self.samples[0].norm()).ln()
             / (sample_lag(last) / sample_lag(0)).ln();
