@@ -71,8 +71,8 @@ impl<'a, T: Real, V: Scalar<T>> FirstKind<'a, T, V> {
     /// Solves to the tolerance.
     ///
     /// # Errors
-    /// [`UnboundedSolution`](crate::Error::UnboundedSolution) if no bounded function has the integral f, and otherwise as for
-    /// [`Volterra::solve`](super::Volterra::solve).
+    /// [`UnboundedSolution`](crate::Error::UnboundedSolution) if no bounded function has the integral f,
+    /// [`Singular`](crate::Error::Singular) if many do, and otherwise as for [`Volterra::solve`](super::Volterra::solve).
     #[inline(never)]
     pub fn solve(&self) -> Result<Solution<T, V>, Failure<Solution<T, V>>> {
         self.problem.check()?;

@@ -8,6 +8,7 @@ use super::fit::{Model, Sign};
 use super::knots::{FIRST_CELLS, Spacing};
 use super::residuals::Residuals;
 use super::search::Search;
+use super::transform::SUPPORT;
 use crate::equation::space::narrowest_at;
 use crate::error::Result;
 use crate::linalg::Band;
@@ -104,15 +105,15 @@ impl<'d, T: Real> Level<'d, T> {
             .transpose()
     }
 
-    /// The number of places at which the basis's finest detail would show above the noise.
-    fn places_seen(&self) -> f64 {
+    /// For each place, whether the basis's finest detail would show above the noise there.
+    fn places_seen(&self) -> Vec<bool> {
         let (model, fit) = (&self.model, self.search.best());
         let trace: f64 = (0..model.size()).map(|i| model.gram.row(i)[0]).sum();
         let typical = (model.data.total / (trace * model.gram.width() as f64)).sqrt();
         let height = HIDDEN_HEIGHT * typical.max(max_modulus(&fit.coefficients));
         let detail = DETAIL.map(|entry| entry * height / DETAIL[DETAIL.len() / 2]);
         let starts = 0..=model.size() - detail.len();
-        starts.filter(|&start| model.gram.form(start, &detail) > fit.variance).count() as f64
+        starts.map(|start| model.gram.form(start, &detail) > fit.variance).collect()
     }
 
     /// Halves the cells while the fit crowds them, or leaves a pattern that the kernel could explain.
@@ -120,13 +121,16 @@ impl<'d, T: Real> Level<'d, T> {
         // `kept` is a coarser level that no finer one has beaten, while a pattern is being followed up.
         let (mut level, mut kept, mut seen_before) = (self, None::<Self>, 0.0);
         loop {
-            let (model, fit, seen) = (&level.model, level.search.best(), level.places_seen());
+            let (model, fit, places) = (&level.model, level.search.best(), level.places_seen());
+            let seen = places.iter().filter(|&&is_seen| is_seen).count() as f64;
             if seen <= LEAST_GROWTH * seen_before || seen >= PLACES_PER_SAMPLE * model.data.count()
             {
                 break;
             }
             let parameters = model.parameters_of(fit, Sign::Any);
-            let is_crowded = crowds(parameters, seen);
+            // Detail that a limit cuts off shows through any kernel, so it is no sign of a sharp one.
+            let is_sharp = places[SUPPORT - 1..=places.len() - SUPPORT].contains(&true);
+            let is_crowded = is_sharp && crowds(parameters, seen);
             let residuals =
                 || Residuals::new(model.data, model.residuals(&fit.coefficients), parameters);
             if !is_crowded && residuals().pattern().is_none() {

@@ -163,6 +163,16 @@ impl Search {
         let first = &self.0[0];
         let walks = in_parallel(model, ORDERS.len(), &|k| walk(model, first, ORDERS[k]))?;
         self.0.extend(walks.into_iter().flatten());
+        // Data that settle the strength so closely also tell apart the lengths between the steps.
+        let best = self.0.iter().find(|own| own.prior.shape == self.best().shape);
+        if let Some(best) = best.filter(|best| best.top.is_some()) {
+            let Shape { order, length } = best.prior.shape;
+            let between = in_parallel(model, 2, &|k| {
+                let shape = Shape { order, length: length + [-1, 1][k] };
+                Profile::new(model, shape, best.sign).climb(model, best.peak)
+            })?;
+            self.0.extend(between.into_iter().flatten());
+        }
         Ok(self)
     }
 
@@ -241,7 +251,8 @@ mod tests {
         let design =
             Design::new(&transform_of(|_, _| 1.0, Reach::Below), &sites, basis.unwrap(), None);
         let model = Model::new(&data, design.unwrap().into(), vec![1.0; 35]).unwrap();
-        let search = Search::new(&model, -1).unwrap();
+        let mut search = Search::new(&model, -1).unwrap();
+        search.0.retain(|own| own.prior.shape.length % 2 != 0);
         let weight = |fit: &Fit| (fit.merit() - search.best().merit()).exp();
         let found: f64 =
             search.fits(&model).unwrap().iter().map(|(fit, width)| width * weight(fit)).sum();
