@@ -45,5 +45,9 @@ fn solvers_stay_within_their_memory() {
         let y = Vec::from_iter(x.iter().map(|x| x.exp() + (1e9 * x * x).sin() / 99.0));
         peak_bytes(|| drop(invert(|x: f64, t: f64| (x * t).exp(), &x, &y, 0.0, 2.0).unwrap()))
     };
-    assert!(inversion(100_000) < 12.0 * inversion(10_000));
+    for count in [10_000, 100_000] {
+        let bytes = inversion(count) / f64::from(count);
+        println!("an inversion of {count} samples: {bytes:.0} bytes each");
+        assert!(bytes < 500.0);
+    }
 }

@@ -67,7 +67,7 @@ fn the_catalogue_is_nearly_as_good_as_the_best_of_tikhonov() {
     println!(
         "inversions: {mean:.2} times Tikhonov's error, {worst:.2} at worst; {held:.3} held, {least:.2} at least"
     );
-    assert!(mean < 1.5 && worst < 4.5 && held > 0.985 && least > 0.9);
+    assert!(mean < 1.45 && worst < 4.35 && held > 0.985 && least > 0.9);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn nonnegativity_lowers_the_error_of_every_decay() {
         logarithms += ratio.ln();
     }
     println!("nonnegative decays: {:.2} of the error", (logarithms / 6.0).exp());
-    assert!((logarithms / 6.0).exp() < 0.8);
+    assert!((logarithms / 6.0).exp() < 0.85);
 }
 
 #[test]

@@ -34,6 +34,7 @@ pub(super) enum Sign {
 pub(super) struct Fit {
     pub shape: Shape,
     pub strength: f64,
+    pub sign: Sign,
     pub coefficients: Vec<f64>,
     /// The logarithm of the data's probability, up to a constant that is the same on every basis.
     pub evidence: f64,
@@ -44,7 +45,7 @@ pub(super) struct Fit {
 impl Fit {
     /// The logarithm of its weight in the estimate.
     pub fn merit(&self) -> f64 {
-        self.evidence + self.shape.taste()
+        self.evidence + self.shape.taste(self.sign)
     }
 
     /// The same in the band.
@@ -151,7 +152,8 @@ impl<'d, T: Real> Model<'d, T> {
         let of_prior = prior.log_determinant() + self.size() as f64 * smoothing.ln();
         let (variance, evidence) = self.weigh(misfit);
         let evidence = evidence - 0.5 * (factor.log_determinant() - of_prior);
-        let fit = Fit { shape: prior.shape, strength, coefficients: unknowns, evidence, variance };
+        let fit =
+            Fit { shape: prior.shape, strength, sign, coefficients: unknowns, evidence, variance };
         evidence.is_finite().then_some(fit)
     }
 
@@ -176,8 +178,8 @@ impl<'d, T: Real> Model<'d, T> {
     }
 
     /// The same for a `fit`. If its determinants are in doubt, every unknown or sample counts.
-    pub fn parameters_of(&self, fit: &Fit, sign: Sign) -> f64 {
-        let pinned = |i: usize| sign == Sign::Nonnegative && fit.coefficients[i] == 0.0;
+    pub fn parameters_of(&self, fit: &Fit) -> f64 {
+        let pinned = |i: usize| fit.sign == Sign::Nonnegative && fit.coefficients[i] == 0.0;
         self.parameters(&Prior::new(fit.shape, self.size()), fit.strength, &pinned)
             .unwrap_or(self.size() as f64)
             .min(self.data.count())

@@ -17,8 +17,8 @@ use crate::real::{Real, Scalar};
 
 /// Fewer samples cannot tell a straight line's two parameters from the noise, and give that a variance.
 const LEAST_SAMPLES: usize = 5;
-/// The numbers kept for each sample: its polynomials on two or three bases, and a dozen copies of the table.
-const WORDS_PER_SAMPLE: usize = 80;
+/// The numbers kept for each sample: its polynomials on up to five bases, and a dozen copies of the table.
+const WORDS_PER_SAMPLE: usize = 160;
 
 /// Estimates u on the range from `a` to `b`, from `values` yᵢ = ∫ k(xᵢ, t) u(t) dt + noise at the `sites` xᵢ.
 ///

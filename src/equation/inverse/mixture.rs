@@ -1,6 +1,6 @@
 //! Many fits as one: their mean, and how far from it the truth may lie.
 
-use super::fit::{Fit, Model, Sign};
+use super::fit::{Fit, Model};
 use super::search::in_parallel;
 use super::transform::SUPPORT;
 use super::unseen::unseen_parts;
@@ -49,9 +49,9 @@ impl<'f> Mixture<'f> {
     }
 
     /// The effective number of parameters of the mean.
-    pub fn parameters<T: Real>(&self, model: &Model<'_, T>, sign: Sign) -> Result<f64> {
+    pub fn parameters<T: Real>(&self, model: &Model<'_, T>) -> Result<f64> {
         let delegates = self.delegates(COUNTED_DELEGATES.min(affordable(model)));
-        let share = |k: usize| delegates[k].1 * model.parameters_of(delegates[k].0, sign);
+        let share = |k: usize| delegates[k].1 * model.parameters_of(delegates[k].0);
         Ok(in_parallel(model, delegates.len(), &share)?.iter().sum())
     }
 
@@ -144,6 +144,7 @@ impl Spread {
 
 #[cfg(test)]
 mod tests {
+    use super::super::fit::Sign;
     use super::super::prior::Shape;
     use super::*;
 
@@ -151,7 +152,8 @@ mod tests {
     fn fits_count_by_their_probability_and_a_faint_one_has_no_delegate() {
         let fits = [(0.0, 0.74), (1.0, 0.25), (2.0, 0.01_f64)].map(|(strength, weight)| {
             let (shape, coefficients) = (Shape { order: 1, length: 0 }, vec![strength]);
-            (Fit { shape, strength, coefficients, evidence: weight.ln() - 1e3, variance: 1.0 }, 1.0)
+            let evidence = weight.ln() - 1e3;
+            (Fit { shape, strength, sign: Sign::Any, coefficients, evidence, variance: 1.0 }, 1.0)
         });
         let mixture = Mixture::new(&fits, |fit| fit.evidence);
         assert!((mixture.mean()[0] - 0.27).abs() < 1e-12);

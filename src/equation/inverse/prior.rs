@@ -4,6 +4,7 @@
 //! discrete form of Matérn's process of smoothness m − ½. Its penalty is a band, and with a long correlation
 //! it becomes Tikhonov's on the m-th derivative. Unlike that, it is finite where the data say nothing.
 
+use super::fit::Sign;
 use super::transform::SUPPORT;
 use crate::linalg::Band;
 
@@ -12,9 +13,11 @@ pub(super) const ORDERS: [usize; 3] = [1, 2, 3];
 /// The longest correlation is 2 to this power times the range. The penalty hardly changes beyond that.
 pub(super) const LONGEST: i32 = 6;
 /// The estimate favours each higher order by this many nats, and each doubling of the length up to the
-/// range by the next. Tuned: it lowers the errors on the catalogue by a fifth.
+/// range by the next. Tuned on the catalogue.
 const TASTE_FOR_ORDER: f64 = 2.0;
 const TASTE_FOR_LENGTH: f64 = 1.4;
+/// A function that runs into zero bends sharply there, so under the constraint an order counts for less. Tuned.
+const CONSTRAINED_TASTE_FOR_ORDER: f64 = 1.0;
 /// The determinant of the map from clamped to even coefficients, squared.
 const UNCLAMPING_DETERMINANT: f64 = 6561.0;
 
@@ -27,8 +30,10 @@ pub(super) struct Shape {
 
 impl Shape {
     /// The logarithm of its weight in the estimate. In the band, all shapes count alike.
-    pub fn taste(self) -> f64 {
-        TASTE_FOR_ORDER * self.order as f64 + TASTE_FOR_LENGTH * f64::from(self.length.min(0))
+    pub fn taste(self, sign: Sign) -> f64 {
+        let for_order =
+            if sign == Sign::Any { TASTE_FOR_ORDER } else { CONSTRAINED_TASTE_FOR_ORDER };
+        for_order * self.order as f64 + TASTE_FOR_LENGTH * f64::from(self.length.min(0))
     }
 
     /// The length of half a cell, below which the coefficients are independent.
@@ -164,7 +169,7 @@ mod tests {
 
     #[test]
     fn the_taste_for_length_ends_at_the_range() {
-        let taste = |length| Shape { order: 1, length }.taste();
+        let taste = |length| Shape { order: 1, length }.taste(Sign::Any);
         assert!(taste(-1) < taste(0) && taste(0) == taste(LONGEST));
     }
 }

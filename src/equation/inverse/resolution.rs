@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::data::Data;
 use super::design::Design;
-use super::fit::{Model, Sign};
+use super::fit::Model;
 use super::knots::{FIRST_CELLS, Spacing};
 use super::residuals::Residuals;
 use super::search::Search;
@@ -127,7 +127,7 @@ impl<'d, T: Real> Level<'d, T> {
             {
                 break;
             }
-            let parameters = model.parameters_of(fit, Sign::Any);
+            let parameters = model.parameters_of(fit);
             // Detail that a limit cuts off shows through any kernel, so it is no sign of a sharp one.
             let is_sharp = places[SUPPORT - 1..=places.len() - SUPPORT].contains(&true);
             let is_crowded = is_sharp && crowds(parameters, seen);

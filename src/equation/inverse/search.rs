@@ -90,7 +90,7 @@ impl Profile {
 
     /// The fits that count, each with the width in strength that it stands for.
     fn spread<T: Real>(&self, model: &Model<'_, T>, record: Record) -> Vec<(Fit, f64)> {
-        if !record.admits(self.best(), self.sign) {
+        if !record.admits(self.best()) {
             return Vec::new();
         } else if let Some(top) = &self.top {
             return vec![top.clone()];
@@ -99,7 +99,7 @@ impl Profile {
             Some(known) => known.clone(),
             None => model.fit(&self.prior, strength.into(), self.sign),
         };
-        let counted = |strength: i32| fit(strength).filter(|fit| record.admits(fit, self.sign));
+        let counted = |strength: i32| fit(strength).filter(|fit| record.admits(fit));
         let below = (0..self.peak).rev().map_while(counted);
         below.chain((self.peak..=STRONGEST).map_while(counted)).map(|fit| (fit, 1.0)).collect()
     }
@@ -122,9 +122,9 @@ impl Record {
     }
 
     /// Whether a fit counts in the estimate, or in the band. Constrained fits have no part in that.
-    fn admits(self, fit: &Fit, sign: Sign) -> bool {
+    fn admits(self, fit: &Fit) -> bool {
         fit.merit() > self.merit - NEGLIGIBLE
-            || (sign == Sign::Any && fit.evidence > self.evidence - NEGLIGIBLE)
+            || (fit.sign == Sign::Any && fit.evidence > self.evidence - NEGLIGIBLE)
     }
 }
 
@@ -210,8 +210,7 @@ fn walk<T: Real>(model: &Model<'_, T>, first: &Profile, order: usize) -> Vec<Pro
             lengths.take_while(|length| (Shape::shortest(model.size())..=LONGEST).contains(length))
         {
             let Some(next) = climb(length, (start + drift).clamp(0, STRONGEST)) else { break };
-            let goes_on =
-                record.admits(next.best(), sign) || next.best().evidence > before + LEAST_GAIN;
+            let goes_on = record.admits(next.best()) || next.best().evidence > before + LEAST_GAIN;
             (start, drift, before) = (next.peak, next.peak - start, next.best().evidence);
             record = record.with(next.best());
             found.push(next);

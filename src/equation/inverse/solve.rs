@@ -52,7 +52,7 @@ pub(super) fn estimate<T: Real, V: Scalar<T>>(
     };
     let (model, free) = (&level.model, level.search.fits(&level.model)?);
     let mixture = Mixture::new(chosen.as_ref().unwrap_or(&free), Fit::merit);
-    let (unknowns, count) = (mixture.mean(), mixture.parameters(model, sign)?);
+    let (unknowns, count) = (mixture.mean(), mixture.parameters(model)?);
     // A constraint can only help, so the band is as wide as without it. Fixed smoothing adds its bias.
     let centre = if parameters.is_some() {
         unknowns.clone()
