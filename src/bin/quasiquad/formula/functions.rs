@@ -39,8 +39,14 @@ const fn real_only(real: fn(f64) -> f64) -> Function {
 macro_rules! ordered {
     ($function:path) => {
         Function::Ordered(Binary {
-            real: $function,
-            complex: Some(|n, z| if n.im == 0.0 { $function(n.re, z) } else { f64::NAN.into() }),
+            real: |n, x| if n.is_nan() || x.is_nan() { f64::NAN } else { $function(n, x) },
+            complex: Some(|n, z| {
+                if n.im != 0.0 || n.is_nan() || z.is_nan() {
+                    f64::NAN.into()
+                } else {
+                    $function(n.re, z)
+                }
+            }),
         })
     };
 }
@@ -70,7 +76,13 @@ pub const FUNCTIONS: &[(&str, Function)] = &[
     ("cbrt", real_only(f64::cbrt)),
     ("abs", one(f64::abs, |z| z.norm().into())),
     ("re", one(|x| x, |z| z.re.into())),
-    ("im", one(|x| if x.is_nan() { x } else { 0.0 }, |z| z.im.into())),
+    (
+        "im",
+        one(
+            |x| if x.is_nan() { x } else { 0.0 },
+            |z| if z.im == 0.0 && z.re.is_nan() { z.re } else { z.im }.into(),
+        ),
+    ),
     ("arg", one(|x| 0f64.atan2(x + 0.0), |z| z.arg().into())),
     ("conj", one(|x| x, |z| z.conj())),
     ("sign", real_only(|x| if x == 0.0 { 0.0 } else { x.signum() })),
@@ -120,7 +132,8 @@ pub fn divide(a: Z, b: Z) -> Z {
         let ratio = b.im / b.re;
         Z::new(a.re + a.im * ratio, a.im - a.re * ratio) / (b.re + b.im * ratio)
     } else {
-        divide(Z::new(a.im, -a.re), Z::new(b.im, -b.re))
+        let ratio = b.re / b.im;
+        Z::new(a.im + a.re * ratio, a.im * ratio - a.re) / (b.im + b.re * ratio)
     }
 }
 

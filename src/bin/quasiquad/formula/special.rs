@@ -17,6 +17,8 @@ const FRACTION_REACH: f64 = 2.0;
 const MOST_STEPS: f64 = 100.0;
 /// The recurrence may cost three digits.
 const MOST_GROWTH: f64 = 1e3;
+/// The terms of e⁻ᵗ after so many are below rounding, for t up to 1.
+const SERIES_TERMS: u32 = 20;
 
 /// A real or complex argument.
 pub trait Argument:
@@ -140,46 +142,78 @@ pub fn airy<const WHICH: usize>(x: f64) -> f64 {
     [value.re, slope.im, -value.im, slope.re][WHICH]
 }
 
-/// Eₙ(x). The crate has whole orders, and through Γ(a, x) those below 1.
+/// Eₙ(x). The crate has whole orders, and through Γ(a, x) negative ones.
 pub fn expint(order: f64, x: f64) -> f64 {
-    match order {
-        0.0..=1e9 if order.fract() == 0.0 => xsf::expn(order as u32, x),
-        _ if x < 0.0 => f64::NAN,
-        ..1.0 => x.powf(order - 1.0) * libm::tgamma(1.0 - order) * xsf::gammaincc(1.0 - order, x),
-        _ if x == 0.0 => (order - 1.0).recip(),
-        _ => from_lower_order(order, x.into(), order.fract(), expint(order.fract(), x).into()).re,
+    if order.is_nan() || x.is_nan() {
+        f64::NAN
+    } else if (0.0..=1e9).contains(&order) && order.fract() == 0.0 {
+        xsf::expn(order as u32, x)
+    } else if x < 0.0 {
+        f64::NAN
+    } else if x == 0.0 {
+        if order > 1.0 { (order - 1.0).recip() } else { f64::INFINITY }
+    } else if order < 0.0 {
+        let (power, gamma) = (x.powf(order - 1.0), libm::tgamma(1.0 - order));
+        let factor = if power.is_normal() && gamma.is_finite() {
+            power * gamma
+        } else {
+            ((order - 1.0) * x.ln() + libm::lgamma(1.0 - order)).exp()
+        };
+        factor * xsf::gammaincc(1.0 - order, x)
+    } else if x >= 1.0 {
+        continued_fraction(order, x.into()).re
+    } else {
+        below_one(order, x)
     }
+}
+
+/// Eₙ(x) = xⁿ⁻¹(Eₙ(1) + ∫e⁻ᵗt⁻ⁿdt), with the integral from x to 1 taken term by term. Unlike the series about 0,
+/// this has no poles that cancel when the order is nearly whole.
+fn below_one(order: f64, x: f64) -> f64 {
+    let (mut sum, mut coefficient) = (x.powf(order - 1.0) * expint(order, 1.0), 1.0);
+    for k in (0..SERIES_TERMS).map(f64::from) {
+        let gap = (k + 1.0 - order).abs();
+        sum -= coefficient * x.powf(k.min(order - 1.0)) * (gap * x.ln()).exp_m1() / gap;
+        coefficient /= -(k + 1.0);
+    }
+    sum
 }
 
 /// Eₙ(z) for a whole order.
 pub fn complex_expint(order: Z, z: Z) -> Z {
     match order {
         Z { re: 0.0, im: 0.0 } => divide((-z).exp(), z),
-        Z { re: order @ 1.0.., im: 0.0 } if order.fract() == 0.0 => {
-            from_lower_order(order, z, 1.0, xsf::exp1(z))
+        Z { re: 1.0, im: 0.0 } => xsf::exp1(z),
+        Z { re: order @ 2.0.., im: 0.0 } if order.fract() == 0.0 => {
+            if z.norm() + z.re > FRACTION_REACH || order > MOST_STEPS {
+                continued_fraction(order, z)
+            } else {
+                from_first_order(order as u32, z)
+            }
         }
         _ => f64::NAN.into(),
     }
 }
 
-/// Eₙ(z), from its `value` at a `lower` order by DLMF 8.19.12. Each step multiplies the error by |z|/n, so
-/// far from 0 the continued fraction 8.19.17 takes over. Where neither holds, it is NaN.
-fn from_lower_order(order: f64, z: Z, lower: f64, value: Z) -> Z {
-    let steps = (order - lower).round();
-    if steps > 0.0 && (z.norm() + z.re > FRACTION_REACH || order > MOST_STEPS) {
-        let level = |rest: Z, k: f64| {
-            z + (order + 2.0 * k - 2.0) - divide((k * (order + k - 1.0)).into(), rest)
-        };
-        return divide(
-            (-z).exp(),
-            (1..=FRACTION_DEPTH).rev().map(f64::from).fold(Z::from(f64::MAX), level),
-        );
-    }
-    let orders = || (0..steps as u32).map(|k| lower + f64::from(k));
-    let growth: f64 = orders().map(|n| (z.norm() / n.max(1.0)).max(1.0)).product();
+/// Eₙ(z) by DLMF 8.19.17.
+fn continued_fraction(order: f64, z: Z) -> Z {
+    let level =
+        |rest: Z, k: f64| z + (order + 2.0 * k - 2.0) - divide((order + k - 1.0).into(), rest) * k;
+    let fraction = if (z + order).is_infinite() {
+        z + order
+    } else {
+        (1..=FRACTION_DEPTH).rev().map(f64::from).fold(Z::from(f64::MAX), level)
+    };
+    divide((-z).exp(), fraction)
+}
+
+/// Eₙ(z) from E₁(z) by DLMF 8.19.12. Each step multiplies the error by |z|/n. If that is too much, it is NaN.
+fn from_first_order(order: u32, z: Z) -> Z {
+    let orders = || (1..order).map(f64::from);
+    let growth: f64 = orders().map(|n| (z.norm() / n).max(1.0)).product();
     if growth > MOST_GROWTH {
         f64::NAN.into()
     } else {
-        orders().fold(value, |value, n| ((-z).exp() - z * value) / n)
+        orders().fold(xsf::exp1(z), |value, n| ((-z).exp() - z * value) / n)
     }
 }

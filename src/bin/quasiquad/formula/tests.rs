@@ -1,6 +1,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::expression::Expression;
+use super::functions::{FUNCTIONS, Function};
 use super::parser::{DEEPEST, LONGEST, parse};
 use super::{Formula, KERNEL, Z, constants};
 
@@ -58,7 +60,7 @@ fn every_function_has_mpmaths_values() {
             complex(text)
         );
     }
-    for (name, _) in super::functions::FUNCTIONS {
+    for (name, _) in FUNCTIONS {
         assert!(table.contains(&format!("\n{name}(")), "{name}");
     }
 }
@@ -94,6 +96,59 @@ fn limits_on_size_hold_exactly() {
     assert!(parse(&"-".repeat(LONGEST), &KERNEL[..1]).is_err());
     assert_eq!(value(&"+1".repeat(LONGEST / 2)), (LONGEST / 2) as f64);
     assert!(parse(&"+1".repeat(LONGEST / 2 + 1), &KERNEL[..1]).is_err());
+}
+
+/// Arguments at which a loop may not end or an index may overflow, and a few plain ones.
+fn extreme() -> impl Strategy<Value = f64> {
+    let listed = [f64::NAN, f64::INFINITY, f64::MAX, f64::MIN_POSITIVE, 5e-324, 0.0, 0.5, 1.0, 2.0];
+    let size = prop_oneof![
+        prop::sample::select(listed.to_vec()),
+        (-323.0..308.0).prop_map(|decades| 10f64.powf(decades)),
+        (0.0..20.0).prop_map(|decades| 10f64.powf(decades).round()),
+        (0.0..20.0).prop_map(|decades| 10f64.powf(decades)),
+    ];
+    (size, any::<bool>()).prop_map(|(size, is_negative)| if is_negative { -size } else { size })
+}
+
+/// Every function and operator, applied to x, or to x and t.
+fn operations() -> Vec<String> {
+    let calls = FUNCTIONS.iter().map(|(name, function)| match function {
+        Function::One(_) => format!("{name}(x)"),
+        _ => format!("{name}(x, t)"),
+    });
+    let operators = ["x+t", "x-t", "x*t", "x/t", "x^t", "x^2", "-x", "if(x<t, 1, 2)"];
+    calls.chain(operators.map(String::from)).collect()
+}
+
+#[test]
+fn every_operation_ends_at_extreme_arguments_and_passes_a_nan_on() {
+    let parsed = Vec::from_iter(operations().into_iter().map(|text| (parse(&text, &KERNEL), text)));
+    let config = Config {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(8),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    proptest!(config, |([x, t, x_im, t_im] in [extreme(), extreme(), extreme(), extreme()])| {
+        for (expression, text) in &parsed {
+            let expression = expression.as_ref().ok().unwrap();
+            let real = expression.eval(&[x, t]);
+            let complex = [(0.0, 0.0), (x_im, 0.0), (0.0, t_im), (x_im, t_im)]
+                .map(|(x_im, t_im)| expression.eval_complex(&[Z::new(x, x_im), Z::new(t, t_im)]));
+            // IEEE 754 makes NaN⁰ and 1^NaN both 1.
+            let is_one = text == "x^t" && (t == 0.0 || x == 1.0);
+            if (x.is_nan() || (t.is_nan() && expression.has(|leaf| matches!(leaf, Expression::Variable(1))))) && !is_one {
+                prop_assert!(real.is_nan() && complex[0].is_nan(), "{text} is {real}, or {}", complex[0]);
+            }
+        }
+    });
+}
+
+#[test]
+fn a_complex_quotient_passes_a_nan_on() {
+    for text in ["1/(i+0/0)", "1/(1+i*(0/0))", "i/(i*exp(800))*0/0"] {
+        assert!(complex(text).is_nan(), "{text}");
+    }
 }
 
 /// A formula with as few parentheses as its meaning allows, its value, and how tightly it binds.
