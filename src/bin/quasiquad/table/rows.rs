@@ -9,6 +9,7 @@ use super::missing::{self, Missing};
 use super::number::{self, Evidence};
 use super::sites::{self, Clock};
 use super::source::require_room;
+use super::workbook::{HOW_TO_CALCULATE, UNCALCULATED};
 use super::{text, time};
 use crate::args::Mark;
 use crate::outcome::{Problem, Result};
@@ -273,7 +274,9 @@ impl Reader<'_> {
             part.columns[k].push(if self.missing.has_number(value) { f64::NAN } else { value });
         }
         if let Some(column) = columns.by {
-            if cell(column).is_empty() {
+            if cell(column) == UNCALCULATED.as_bytes() {
+                return Err(format!("column {} {HOW_TO_CALCULATE}", column + 1));
+            } else if cell(column).is_empty() {
                 return Err(format!(
                     "column {} is empty, so the row belongs to no series; fill it in",
                     column + 1
@@ -296,7 +299,9 @@ impl Reader<'_> {
     /// NaN for a cell that was declared missing, and otherwise what is wrong with it.
     #[cold]
     fn absent(&self, cell: &[u8], column: usize) -> std::result::Result<f64, String> {
-        if self.missing.has_text(cell) {
+        if cell == UNCALCULATED.as_bytes() {
+            return Err(format!("column {} {HOW_TO_CALCULATE}", column + 1));
+        } else if self.missing.has_text(cell) {
             return Ok(f64::NAN);
         }
         let (shown, is_site) =

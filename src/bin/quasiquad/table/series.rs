@@ -30,13 +30,22 @@ pub struct Splitter<'s> {
     pub spacing: Option<f64>,
 }
 
+/// What a series takes whatever its length: itself in a growing list, its name, and its vectors' least sizes.
+const SERIES_BYTES: usize = 2 * size_of::<Series>() + 256;
+
 /// A group's name, and its rows unless it has them all.
 type Group = (String, Option<Vec<usize>>);
 
 impl Splitter<'_> {
     pub fn split(mut self, y_names: &[String]) -> Result<Vec<Series>> {
         self.refuse_rows_after_text()?;
-        require_room(self.rows.len() * size_of::<f64>() * (1 + 2 * y_names.len()))?;
+        let most_groups = 1
+            + self.rows.groups.names.len()
+            + if self.request.is_by_block() { self.rows.blanks.len() } else { 0 };
+        require_room(
+            self.rows.len() * size_of::<f64>() * (2 + 2 * y_names.len())
+                + most_groups * y_names.len() * SERIES_BYTES,
+        )?;
         let (groups, mut all) = (self.groups(), Vec::new());
         for (group, members) in &groups {
             let count = members.as_ref().map_or(self.rows.len(), Vec::len);

@@ -39,7 +39,7 @@ struct Line<'t> {
 }
 
 fn is_number(cell: &[u8]) -> bool {
-    number::parse(cell, None).is_some()
+    number::parse(cell, None).is_some() || cell == super::workbook::UNCALCULATED.as_bytes()
 }
 
 pub fn is_value(cell: &[u8]) -> bool {
