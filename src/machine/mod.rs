@@ -8,6 +8,6 @@ mod memory;
 mod threads;
 
 pub(crate) use memory::fits;
-#[allow(unused_imports, reason = "only the equations ask")]
+#[allow(unused_imports, reason = "the command does not ask")]
 pub(crate) use memory::has_room;
 pub(crate) use threads::prepare_threads;

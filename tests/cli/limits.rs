@@ -6,6 +6,7 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::assert_near;
+use crate::workbooks::{ods, ods_row};
 
 /// Runs a line with this many MiB, on eight threads if it can.
 fn run_within(mebibytes: usize, line: &str) -> Value {
@@ -56,4 +57,39 @@ fn a_table_of_a_million_rows_gives_its_area_or_is_too_large() {
         }
     }
     assert!(!done[0] && done[done.len() - 1], "{done:?}");
+}
+
+#[test]
+fn many_groups_give_their_areas_or_are_too_large() {
+    let folder = tempfile::tempdir().unwrap();
+    let (table, picture) = (folder.path().join("table.csv"), folder.path().join("areas.svg"));
+    for (groups, options) in
+        [(10_000, format!("--plot {}", picture.display())), (100_000, "--cumulative".into())]
+    {
+        let rows = (0..3 * groups).map(|k| format!("{},1,g{}\n", k % 3, k / 3));
+        std::fs::write(&table, rows.collect::<String>()).unwrap();
+        let line = format!("samples {} --by 3 {options}", table.display());
+        let mut done = Vec::new();
+        for mebibytes in [50, 70, 100, 200, 300, 1000] {
+            let result = run_within(mebibytes, &line);
+            done.push(result["status"] == "ok");
+            match result["message"].as_str() {
+                None => assert_near(&result["groups"][groups - 1]["value"], 2.0, 1e-15),
+                Some(message) => assert!(message.contains("more than is available"), "{message}"),
+            }
+        }
+        assert!(!done[0] && done[done.len() - 1], "{done:?}");
+    }
+}
+
+#[test]
+fn a_stray_cell_far_down_a_sheet_costs_no_memory() {
+    let blank = r#"<table:table-cell table:number-columns-repeated="300"/>"#;
+    let gap = format!(
+        r#"<table:table-row table:number-rows-repeated="100000">{blank}</table:table-row>"#
+    );
+    let rows = [ods_row(&["0", "1"]), ods_row(&["3", "1"]), gap, ods_row(&[blank, "note"])];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, ods(&rows.concat())).unwrap();
+    assert_near(&run_within(100, &format!("samples {}", file.path().display()))["value"], 3.0, 0.0);
 }

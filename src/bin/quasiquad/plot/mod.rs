@@ -39,6 +39,7 @@ const COLORS: [RGBColor; MOST_LABELS] = [
 const GRID: RGBColor = RGBColor(228, 228, 228);
 /// A longer curve keeps only the lowest and highest point of each of this many runs.
 const MOST_RUNS: usize = 2000;
+pub const MOST_POINTS: usize = 2 * MOST_RUNS;
 const MOST_LABELS: usize = 14;
 /// The room for the last tick's label, where there is no key.
 const MARGIN: u32 = 20;

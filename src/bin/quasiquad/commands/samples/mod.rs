@@ -15,6 +15,11 @@ use crate::report::{Cells, Column, Report};
 use crate::table::{self, Purpose, Table, require_room};
 use area::{Area, Running};
 
+/// The bytes that a series takes whatever its length: as an area with its notes, and in the report. They come in
+/// many small parts, of which none is checked by itself. Measured on series of three rows, with a margin.
+const AREA_BYTES: usize = 1500;
+const REPORT_BYTES: usize = 1500;
+
 pub fn run(request: &Samples, progress: &Ticker) -> Result<Report> {
     progress.show("reading the table");
     let table =
@@ -24,6 +29,11 @@ pub fn run(request: &Samples, progress: &Ticker) -> Result<Report> {
     };
     let limits = [limit("--from", &request.from)?, limit("--to", &request.to)?];
     let rows: usize = table.series.iter().map(|series| series.x.len()).sum();
+
+    if table.series.len() > 1 {
+        let copies = if request.cumulative { 5 } else { 2 };
+        require_room(table.series.len() * AREA_BYTES + rows * copies * size_of::<f64>())?;
+    }
 
     progress.show(format!("integrating {rows} rows"));
     let areas = table
@@ -109,7 +119,9 @@ fn single(table: &Table, area: &Area, running: Option<Running>) -> Report {
 
 fn grouped(table: &Table, areas: &[Area], running: Vec<Running>) -> Result<Report> {
     let points: usize = running.iter().map(|running| running.x.len()).sum();
-    require_room(points * (2 * size_of::<Value>() + 3 * size_of::<f64>()))?;
+    require_room(
+        areas.len() * REPORT_BYTES + points * (2 * size_of::<Value>() + 3 * size_of::<f64>()),
+    )?;
     let group = |(k, area): (usize, &Area)| {
         let mut group = json!({
             "name": area.series.name, "value": area.value, "error": area.error,
@@ -177,13 +189,14 @@ fn picture(
     request: &Samples,
 ) -> Result<Picture> {
     let has_log_x = !request.path && table.series.iter().all(|series| is_log_spaced(&series.x));
+    let even_points = picture::even_points(areas)?;
     let trace = |(k, area): (usize, &Area)| {
         let name = if area.series.name.is_empty() {
             &table.y_names[area.series.column]
         } else {
             &area.series.name
         };
-        picture::trace(area, name, running.get(k), has_log_x)
+        picture::trace(area, name, running.get(k), even_points, has_log_x)
     };
     let y_label = table.y_names.join(", ");
     Ok(Picture::Areas(Areas {

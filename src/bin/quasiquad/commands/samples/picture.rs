@@ -5,13 +5,37 @@ use super::leg::Leg;
 use crate::commands::CURVE_POINTS;
 use crate::digits;
 use crate::outcome::Result;
-use crate::plot::{Trace, thinned};
+use crate::plot::{MOST_POINTS, Trace, thinned};
+use crate::table::require_room;
 
-pub fn trace(area: &Area, name: &str, running: Option<&Running>, has_log_x: bool) -> Result<Trace> {
+/// Beyond so many series, the curves share the points that those would have.
+const FULL_CURVES: usize = 50;
+/// The bytes of a sample's dot, and of a point on a curve: as numbers, and in the SVG text while that grows.
+const DOT_BYTES: usize = 400;
+const POINT_BYTES: usize = 100;
+const TRACE_BYTES: usize = 1500;
+
+/// The number of evenly spaced points on each curve, if the picture fits in memory.
+pub fn even_points(areas: &[Area]) -> Result<usize> {
+    let count = CURVE_POINTS.min(CURVE_POINTS * FULL_CURVES / areas.len());
+    let bytes = |area: &Area| {
+        let on_curves = count + 2 * area.legs.len();
+        TRACE_BYTES + on_curves * POINT_BYTES + area.series.x.len().min(MOST_POINTS) * DOT_BYTES
+    };
+    require_room(areas.iter().map(bytes).sum()).map(|()| count)
+}
+
+pub fn trace(
+    area: &Area,
+    name: &str,
+    running: Option<&Running>,
+    even_points: usize,
+    has_log_x: bool,
+) -> Result<Trace> {
     let series = area.series;
     let (mut curve, mut shaded) = (Vec::new(), Vec::new());
     for (leg, limits) in &area.legs {
-        let count = (CURVE_POINTS * leg.x.len() / series.x.len()).max(2);
+        let count = (even_points * leg.x.len() / series.x.len()).max(2);
         curve.extend(outline(leg, leg.ends(), count, has_log_x)?);
         shaded.extend(outline(leg, *limits, count, has_log_x)?);
     }
