@@ -7,6 +7,9 @@ from harness import Row, best_seconds, median_seconds, ours
 from operators import jittered
 from scipy.integrate import simpson
 
+# Of these tables, the one on which the ratio is worse counts.
+LAWS = ("wave", "planck")
+
 
 def rows() -> Iterator[Row]:
     x = jittered(10_000_000)
@@ -25,3 +28,8 @@ def rows() -> Iterator[Row]:
     build = ours("samples-build-10000000")
     yield Row("Building those weights", name, build, uneven, 1 / 50)
     yield Row("Building those weights", "10 × ours at 10⁶", build, 10 * ours("samples-build-1000000"), None)
+    for count in (21, 1000, 1_000_000):
+        pairs = [[ours(f"eval-{kind}-{law}-{count}") for kind in ("interpolant", "spline")] for law in LAWS]
+        own, spline = max(pairs, key=lambda pair: pair[0] / pair[1])
+        task = f"`Interpolant::eval` at 10⁶ points, {count:,} rows"
+        yield Row(task, "the spline of `Samples`", own, spline, 1 / 3)

@@ -1,11 +1,37 @@
 use std::cell::LazyCell;
 
-use criterion::Criterion;
+use criterion::{BatchSize, Criterion};
 use quasiquad::{Interpolant, Samples};
 
 use crate::operators::jittered;
 
+/// A million evaluations at scattered points, of a table that follows a law in logarithmic axes or in none.
+fn evaluation(criterion: &mut Criterion) {
+    let points = Vec::from_iter(
+        (0..1_000_000).map(|i| 1.1 + 0.8 * (f64::from(i) * 0.618_033_988_749).fract()),
+    );
+    let laws: [(&str, fn(f64) -> f64); 2] =
+        [("wave", |x| (5.0 * x).sin()), ("planck", |x| x.powi(3) / (9.0 * x).exp_m1())];
+    for (count, (law, f)) in
+        [21, 1000, 1_000_000].into_iter().flat_map(|count| laws.map(|law| (count, law)))
+    {
+        let x = LazyCell::new(|| Vec::from_iter(jittered(count).iter().map(|x| 1.0 + x)));
+        let y = LazyCell::new(|| Vec::from_iter(x.iter().map(|&x| f(x))));
+        // Each run has a new curve, so that storing its cells is part of the time.
+        criterion.bench_function(&format!("eval-interpolant-{law}-{count}"), |b| {
+            let new = || Interpolant::new(&*x, &*y).unwrap();
+            let sum = |curve: &mut Interpolant| points.iter().map(|&x| curve.eval(x)).sum::<f64>();
+            b.iter_batched_ref(new, sum, BatchSize::PerIteration);
+        });
+        criterion.bench_function(&format!("eval-spline-{law}-{count}"), |b| {
+            let spline = Samples::new(&*x).unwrap().spline(&*y).unwrap();
+            b.iter(|| points.iter().map(|&x| spline.eval(x)).sum::<f64>());
+        });
+    }
+}
+
 pub fn bench(criterion: &mut Criterion) {
+    evaluation(criterion);
     for count in [1_000_000, 10_000_000] {
         let x = LazyCell::new(|| jittered(count));
         let y = LazyCell::new(|| x.iter().map(|x| (20.0 * x).sin()).collect::<Vec<_>>());

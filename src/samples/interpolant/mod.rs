@@ -6,13 +6,14 @@
 //! is a [`shape`] with an area and two measures of doubt, which [`totals`] adds up. Where samples are
 //! so close that a cubic is exact, or only noise is left, [`dense`] gets there sooner.
 //!
-//! A cell's shape depends on a few neighbours only. So none is stored: each call works out the ones
-//! that it needs.
+//! A cell's shape depends on a few neighbours only. So an integral works out the ones
+//! that it needs, and only evaluation stores them, as [`curves`].
 //!
 //! - A cell's *error* is what the choice of its shape may cost.
 //! - Its *scatter* is how far the samples around it are from any smooth curve, times its width.
 
 mod choice;
+mod curves;
 mod dense;
 mod gaps;
 mod monotone;
@@ -33,12 +34,9 @@ use crate::input::{Sequence, require_finite};
 use crate::memory::{self, require_memory};
 use crate::real::Real;
 use crate::sum::Accumulator;
-use shape::Cell;
+use curves::Curves;
 use table::Table;
 use totals::{BLOCK, Totals, map_blocks};
-
-/// Neighbouring points of one call mostly lie within this many cells, which are worked out together.
-const CACHED_CELLS: usize = 8;
 
 /// What a table is taken to do between its samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -89,6 +87,7 @@ pub struct Interpolant<T = f64> {
     /// For each [`BLOCK`] of cells.
     blocks: Vec<Totals<T>>,
     whole: Area<T>,
+    curves: Curves<T>,
 }
 
 impl<T: Real> Interpolant<T> {
@@ -127,7 +126,7 @@ impl<T: Real> Interpolant<T> {
         if !(whole.value.is_finite() && whole.error.is_finite()) {
             return Err(Error::Unrepresentable { what: "the integral" });
         }
-        Ok(Self { table, blocks, whole })
+        Ok(Self { table, blocks, whole, curves: Curves::new() })
     }
 
     /// The lowest and the highest site.
@@ -190,8 +189,10 @@ impl<T: Real> Interpolant<T> {
     }
 
     /// The value at `x`, or NaN outside the range. At a jump it is the value on the right.
+    #[inline(never)]
     pub fn eval(&self, x: T) -> T {
-        self.try_eval(x).unwrap_or(T::nan())
+        let (low, high) = self.range();
+        if low <= x && x <= high { self.curves.value(&self.table, x) } else { T::nan() }
     }
 
     /// The value at `x`.
@@ -199,31 +200,15 @@ impl<T: Real> Interpolant<T> {
     /// # Errors
     /// `x` must lie in the range.
     pub fn try_eval(&self, x: T) -> Result<T> {
-        self.eval_slice(&[x]).map(|values| values[0])
+        require_within(x, self.range()).map(|()| self.eval(x))
     }
 
-    /// The values at many points, in any order. Sorted points are much faster.
+    /// The values at many points, in any order.
     ///
     /// # Errors
     /// Every point must lie in the range.
     pub fn eval_many(&self, points: impl Sequence<T>) -> Result<Array1<T>> {
-        self.eval_slice(&points.to_values()).map(Array1::from)
-    }
-
-    #[inline(never)]
-    fn eval_slice(&self, points: &[T]) -> Result<Vec<T>> {
-        let (mut known, mut cells): (Range<usize>, Vec<Cell<T>>) = (0..0, Vec::new());
-        let value = |&x: &T| {
-            require_within(x, self.range())?;
-            let index = self.table.locate(x);
-            if !known.contains(&index) {
-                let start = index - index % CACHED_CELLS;
-                known = start..self.table.cells().min(start + CACHED_CELLS);
-                cells = self.table.shapes(known.clone());
-            }
-            Ok(self.table.value(index, cells[index - known.start].shape, x))
-        };
-        points.iter().map(value).collect()
+        points.to_values().iter().map(|&x| self.try_eval(x)).collect()
     }
 
     /// The cells that are far wider than those around them, by rising x. The samples say little of

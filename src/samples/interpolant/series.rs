@@ -31,6 +31,26 @@ impl Axes {
     pub fn has_log_y(self) -> bool {
         matches!(self, Self::LogY | Self::LogLog)
     }
+
+    /// How far `x` is from `start`, along the axis.
+    #[inline(always)]
+    pub fn distance<T: Real>(self, start: T, x: T) -> T {
+        if self.has_log_x() { log_ratio(start, x) } else { x - start }
+    }
+
+    /// The value that lies a `height` above `start`, along the axis.
+    #[inline(always)]
+    pub fn above<T: Real>(self, start: T, height: T) -> T {
+        if !self.has_log_y() {
+            return start + height;
+        }
+        let factor = height.exp();
+        if factor.is_finite() {
+            start * factor
+        } else {
+            (start.abs().ln() + height).exp() * start.signum()
+        }
+    }
 }
 
 /// A polynomial in the place s, which goes from −1 to 1 on the cell. Its values are measured from the
@@ -121,8 +141,7 @@ impl<'t, T: Real> Series<'t, T> {
 
     #[inline(always)]
     fn distance(&self, x: T) -> T {
-        let start = self.table.x[self.cell];
-        if self.axes.has_log_x() { log_ratio(start, x) } else { x - start }
+        self.axes.distance(self.table.x[self.cell], x)
     }
 
     #[inline(always)]
@@ -190,16 +209,13 @@ impl<'t, T: Real> Series<'t, T> {
     /// The curve at a place.
     #[inline(always)]
     pub fn value(&self, s: T) -> T {
-        let (start, height) = (self.table.y[self.cell], self.polynomial(s));
-        if !self.axes.has_log_y() {
-            return start + height;
-        }
-        let factor = height.exp();
-        if factor.is_finite() {
-            start * factor
-        } else {
-            (start.abs().ln() + height).exp() * start.signum()
-        }
+        self.axes.above(self.table.y[self.cell], self.polynomial(s))
+    }
+
+    /// Half the cell's width, the top coefficient, and then each place and coefficient in the order of Horner's rule.
+    pub fn numbers(&self) -> impl Iterator<Item = T> {
+        let steps = (1..self.degree).rev().flat_map(|k| [self.places[k], self.coefficients[k]]);
+        [self.radius, self.coefficients[self.degree]].into_iter().chain(steps)
     }
 
     /// dx/ds.

@@ -44,26 +44,14 @@ impl<T: Real> Table<T> {
         Cell { shape, area, departure: area - chosen.area, ..chosen }
     }
 
-    fn series(&self, index: usize, shape: Shape<T>) -> Option<Series<'_, T>> {
+    pub fn series(&self, index: usize, shape: Shape<T>) -> Option<Series<'_, T>> {
         let Shape::Polynomial { axes, degree } = shape else { return None };
         Series::of_degree(self, index, axes, degree)
     }
 
-    /// The curve at an `x` in the cell. At a site it is the sample itself.
-    pub fn value(&self, index: usize, shape: Shape<T>, x: T) -> T {
-        if let Some(sample) = [index + 1, index].into_iter().find(|&sample| self.x[sample] == x) {
-            return self.y[sample];
-        }
-        self.with_its_sign(
-            self.series(index, shape).map_or_else(
-                || self.inside(index, shape, x),
-                |series| series.value(series.place(x)),
-            ),
-        )
-    }
-
-    /// The same for a shape that is no series, but by its formula even at the sites.
-    fn inside(&self, index: usize, shape: Shape<T>, x: T) -> T {
+    /// The value at an `x` in the cell, of a shape that is no series.
+    #[inline]
+    pub fn inside(&self, index: usize, shape: Shape<T>, x: T) -> T {
         let share = (x - self.x[index]) / self.width(index);
         let chord = self.y[index] * (T::one() - share) + self.y[index + 1] * share;
         match shape {
