@@ -98,10 +98,16 @@ pub enum Error {
     /// From `x` on, if not before, a part of the integrand's formula overflows or underflows, and what lies beyond
     /// cannot be extrapolated to the tolerance.
     #[error(
-        "a part of the formula overflows or underflows where the integral still needs it, as at x = {x:.4e}; write its products and powers as sums of logarithms, inside exp or on a log scale"
+        "a part of the formula overflows or underflows where the integral still needs it, as at x = {x:.4e}; write its products and powers as sums of logarithms, inside exp or on a log scale{}",
+        readings.map_or(String::new(), |[computed, extrapolated]| format!(". The integral is {computed:?} if the values there are meant as computed, and about {extrapolated:?} if the law before goes on"))
     )]
     #[non_exhaustive]
-    Overflow { x: f64 },
+    Overflow {
+        x: f64,
+        /// If the values from there on may be meant or not: a real integral in one variable with them as computed,
+        /// and with an extrapolation in their place.
+        readings: Option<[f64; 2]>,
+    },
 
     /// From `x` on, the integrand's formula subtracts nearly equal numbers and has few right digits,
     /// and what lies beyond cannot be extrapolated to the tolerance.
@@ -169,7 +175,7 @@ pub enum Error {
 
     /// The right-hand side of an equation of the first kind changes faster at `x` than the integral of any bounded function does.
     #[error(
-        "there is no bounded solution: at x = {x} the right-hand side changes faster than the integral of a bounded function can. It must leave 0 no faster than the integral of the kernel does, and have no jump"
+        "there is no bounded solution: at x = {x:?} the right-hand side changes faster than the integral of a bounded function can. It must leave 0 no faster than the integral of the kernel does, and have no jump"
     )]
     #[non_exhaustive]
     UnboundedSolution { x: f64 },
@@ -208,7 +214,7 @@ impl Error {
         match self {
             Self::NonFiniteValue { x, .. }
             | Self::Divergent { x }
-            | Self::Overflow { x }
+            | Self::Overflow { x, .. }
             | Self::Cancellation { x } => Some(x),
             Self::ToleranceUnreachable { x, .. } => x.as_mut(),
             _ => None,

@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::convert::Infallible;
 
 use super::control::{Estimate, Goal, Job, Unseen};
-use super::sampling::{Cut, Excluded, Integrand, Sampler, Store, Substitution, Traces};
+use super::sampling::{
+    Cut, Excluded, Integrand, Sampler, Store, Substitution, Traces, require_room_for_step,
+};
 use super::weight::Treatment;
 use super::{Value, Weight};
 use crate::error::{Error, Failure, Result, require_length, require_within};
@@ -33,6 +35,9 @@ pub struct Integral<T = f64, V = T> {
     /// Whether every sample was zero, even after a long search. The value is then zero, and wrong
     /// if the integrand has a pulse too narrow for that search.
     pub all_zero: bool,
+    /// Whether the formula overflows or cancels on a part of the range, and the value there comes from the law that
+    /// leads up to it. [`Integrator::as_computed`] turns that off.
+    pub extrapolated: bool,
 }
 
 /// The error of [`Integrator::try_integrate`].
@@ -93,6 +98,7 @@ pub struct Integrator<T = f64> {
     pub(super) max_evaluations: Option<usize>,
     pub(super) break_points: Vec<T>,
     pub(super) weight: Option<Weight<T>>,
+    pub(super) is_as_computed: bool,
 }
 
 impl<T: Real> Default for Integrator<T> {
@@ -109,6 +115,7 @@ impl<T: Real> Integrator<T> {
             max_evaluations: None,
             break_points: Vec::new(),
             weight: None,
+            is_as_computed: false,
         }
     }
 
@@ -149,6 +156,14 @@ impl<T: Real> Integrator<T> {
         self
     }
 
+    /// Takes every finite value of the integrand as meant. By default, values beyond a place where the formula
+    /// overflows or loses its digits are replaced by the law that leads up to that place.
+    #[must_use]
+    pub fn as_computed(mut self) -> Self {
+        self.is_as_computed = true;
+        self
+    }
+
     /// The integral of `f` from `a` to `b`. The limits may be infinite, equal or reversed.
     ///
     /// `f` is not called at the limits or at the break points, unless at most one of the type's
@@ -162,7 +177,7 @@ impl<T: Real> Integrator<T> {
     ///   integral still needs it;
     /// - [`Error::NonFiniteValue`], if `f` is NaN or infinite over a stretch for another reason;
     /// - [`Error::ToleranceUnreachable`], if rounding or noise in `f` is in the way;
-    /// - [`Error::BudgetExhausted`];
+    /// - [`Error::BudgetExhausted`], or [`Error::TooLarge`] if the panels of an array do not fit in memory;
     /// - [`Error::InvalidArgument`], [`Error::InvalidRange`] or [`Error::OutsideRange`] for bad input.
     #[inline]
     pub fn integrate<V: Value<T>>(
@@ -218,7 +233,10 @@ impl<T: Real> Integrator<T> {
             )
         };
         let mut best = None;
-        let outcome = self.solve::<V::Store>(&mut integrand, width, (a, b), &goal, &mut best);
+        let mut outcome = self.solve::<V::Store>(&mut integrand, width, (a, b), &goal, &mut best);
+        if let (Err(Error::Overflow { readings, .. }), Some(best)) = (&mut outcome, &best) {
+            *readings = self.readings(&mut integrand, (a, b), goal, best);
+        }
         if let Some(error) = stopped {
             return Err(TryError::Integrand(error));
         }
@@ -233,12 +251,30 @@ impl<T: Real> Integrator<T> {
                 tolerance: estimate.tolerance,
                 evaluations,
                 all_zero: estimate.mass.is_zero() && a != b,
+                extrapolated: estimate.is_extrapolated,
             }
         };
         match outcome {
             Ok(estimate) => Ok(finish(estimate)),
             Err(cause) => Err(TryError::Integration(Failure::new(cause, best.map(finish)))),
         }
+    }
+
+    /// The integral as computed and the `best` attempt, if that is real and its extrapolation is in doubt.
+    #[cold]
+    #[inline(never)]
+    fn readings<S: Store>(
+        &self,
+        f: &mut Integrand<'_, T>,
+        (a, b): (T, T),
+        goal: Goal<T>,
+        best: &Estimate<T, S>,
+    ) -> Option<[f64; 2]> {
+        let ([extrapolated], true) = (&best.value[..], best.is_extrapolated) else { return None };
+        let computed = self
+            .solve::<S>(f, 1, (a, b), &Goal { is_as_computed: true, ..goal }, &mut None)
+            .ok()?;
+        Some([computed.value[0], *extrapolated].map(|value| (value * (b - a).signum()).as_f64()))
     }
 
     /// The most evaluations for an integral in so many `variables`.
@@ -267,6 +303,7 @@ impl<T: Real> Integrator<T> {
             loosest: None,
             has_floor: self.tolerances.are_default(),
             is_thorough: true,
+            is_as_computed: self.is_as_computed,
         })
     }
 
@@ -282,6 +319,8 @@ impl<T: Real> Integrator<T> {
     ) -> Result<Estimate<T, S>> {
         if a == b || width == 0 {
             return Ok(Estimate::empty(width, *goal));
+        } else if width > 2 {
+            require_room_for_step::<T>(width, 0)?;
         }
         if let Some(weight) = self.weight {
             return self.solve_with_weight(f, width, (a, b), weight, goal, best);

@@ -12,12 +12,13 @@
 //! | [`control`] | cuts and a tolerance | the sum of all pieces, refined until it can be trusted |
 //!
 //! Two faces stand on `control`: [`integrator`] for callers, and `survey` for the equation solvers.
-//! [`log_scale`] stands on the first. [`multiple`] nests `control`, for several variables.
+//! [`log_scale`] and [`each`] stand on the first. [`multiple`] nests `control`, for several variables.
 //!
 //! The *mass* of a function is ∫|f|. A constant that is called *tuned* was chosen on the problems
 //! in `tests/catalogue`.
 
 mod control;
+mod each;
 mod integrator;
 mod locate;
 mod log_scale;

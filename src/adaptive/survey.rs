@@ -20,6 +20,10 @@ use crate::tolerance::Tolerance;
 /// have degree 31, and are taken to make this share of it. Tuned.
 const HIGH_ORDER_SHARE: f64 = 0.01;
 
+/// However little a function weighs, `error <= LOOSEST * mass`. Otherwise the faint flank of a narrow peak, such as
+/// one sample of 10⁻²³ beside exp(−10⁶(t − 1)²), passes for all that there is. Any share well below 1 does that.
+const LOOSEST: f64 = 0.01;
+
 /// A mass below this power of the least normal number is near underflow: 10⁻²⁴⁶ for `f64`.
 const FAINT_POWER: f64 = 0.8;
 
@@ -268,9 +272,10 @@ fn survey_in<T: Real, V: Scalar<T>, S: Store>(
     let goal = Goal {
         tolerance,
         of_mass: effort.tolerance,
-        loosest: None,
+        loosest: Some(T::of(LOOSEST)),
         has_floor: false,
         is_thorough: false,
+        is_as_computed: false,
     };
 
     let attempt = |sampler: &mut Sampler<'_, T, S>, cuts: &[Cut<T, S>]| {

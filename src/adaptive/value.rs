@@ -9,7 +9,8 @@ use crate::real::Real;
 /// A value of an integrand: `T` or `Complex<T>`, or an array, `Vec` or `ndarray::Array` of either.
 ///
 /// All components share their evaluations. Errors and tolerances refer to the Euclidean length, so
-/// a component far smaller than the others has fewer right digits. This trait is sealed.
+/// a component far smaller than the others has fewer right digits.
+/// [`integrate_each`](crate::Integrator::integrate_each) holds each to the tolerance. This trait is sealed.
 pub trait Value<T: Real>: Components<T> {}
 impl<T: Real, V: Components<T>> Value<T> for V {}
 

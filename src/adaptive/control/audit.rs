@@ -2,7 +2,7 @@
 
 use super::driver::{Driver, NEGLIGIBLE_SHARE};
 use super::pieces::Debt;
-use crate::adaptive::sampling::{Anomaly, Cut, Sampler, Store, Symptom};
+use crate::adaptive::sampling::{Anomaly, Cut, Sampler, Store, Symptom, is_finite, not_finite};
 use crate::adaptive::soundness::{Examiner, Terrain, Zone, beside_singular_point};
 use crate::adaptive::tail::{Tail, slice, stride_toward};
 use crate::error::Result;
@@ -30,6 +30,8 @@ pub(super) enum Scope {
     All,
     /// Only the breaks in a ladder's law.
     Noise,
+    /// Only values that are not finite. They may be left out where they cannot matter, but not extrapolated over.
+    NotFinite,
 }
 
 /// How many reports of steps to pass over. An integrand with a thousand jumps makes a thousand, so
@@ -99,16 +101,22 @@ impl<T: Real, S: Store> Driver<T, S> {
         let mut audit = Audit::Unchanged;
         let is_due = |symptom: &Symptom<T>| {
             symptom.weight > negligible * T::of(SYMPTOM_WEIGHTS)
-                && (scope == Scope::All || matches!(symptom.kind, Anomaly::Break { .. }))
+                && (scope != Scope::Noise || matches!(symptom.kind, Anomaly::Break { .. }))
         };
         while let Some(index) = sampler.symptoms.iter().position(is_due) {
             let symptom = sampler.symptoms.remove(index);
             if self.pieces.zones.iter().any(|zone| zone.holds(symptom.x))
                 || (symptom.kind.is_commonplace() && !self.patience.is_due())
+                || (scope == Scope::NotFinite
+                    && symptom.kind != Anomaly::Missing
+                    && is_finite(&sampler.value(symptom.x)?))
             {
                 continue;
             }
             let zone = self.examine(sampler, symptom, negligible)?;
+            if scope == Scope::NotFinite && zone.as_ref().is_some_and(Zone::is_extrapolated) {
+                return Err(not_finite(symptom.x));
+            }
             if let (None, Anomaly::Rounding { unit }) = (&zone, symptom.kind) {
                 // No stretch is sound, so each value may be half a unit off.
                 let error =

@@ -91,14 +91,20 @@ impl<T: Real, S: Store> Driver<T, S> {
         goal: Goal<T>,
         hidden: &dyn Fn() -> Unseen<T>,
     ) -> Result<Option<Estimate<T, S>>> {
+        let scope = if goal.is_as_computed { Scope::NotFinite } else { Scope::All };
         let mut may_rework = goal.is_thorough || sampler.is_survey;
         loop {
             let estimate = self.estimate(sampler.width, goal, hidden());
             let negligible = negligible(&estimate, sampler.aim.larger(goal.of_mass));
             if self.pieces.tails.iter().any(|tail| tail.oscillation == Oscillation::Suspected) {
-                return self.take_oscillations(sampler, negligible).map(|()| None);
+                // A formula's noise looks like an oscillation too.
+                if scope == Scope::All {
+                    self.audit(sampler, negligible, Scope::Noise)?;
+                }
+                self.take_oscillations();
+                return Ok(None);
             }
-            if self.audit(sampler, negligible, Scope::All)? == Audit::Changed {
+            if self.audit(sampler, negligible, scope)? == Audit::Changed {
                 continue;
             }
             if let Some(fault) = self.pieces.tails.iter().find_map(Tail::fault) {
@@ -117,7 +123,7 @@ impl<T: Real, S: Store> Driver<T, S> {
             if estimate.is_met() {
                 if round.inspect()? == Finding::Harmless
                     && round.comb()? == Finding::Harmless
-                    && self.audit(sampler, negligible, Scope::All)? == Audit::Unchanged
+                    && self.audit(sampler, negligible, scope)? == Audit::Unchanged
                 {
                     return Ok(Some(estimate));
                 }
@@ -136,9 +142,7 @@ impl<T: Real, S: Store> Driver<T, S> {
 
     /// Moves the suspicion of oscillating from the tails to [`oscillating`](Self::oscillating).
     #[cold]
-    fn take_oscillations(&mut self, sampler: &mut Sampler<'_, T, S>, negligible: T) -> Result<()> {
-        // A formula's noise looks like an oscillation too.
-        self.audit(sampler, negligible, Scope::Noise)?;
+    fn take_oscillations(&mut self) {
         self.oscillating.clear();
         for tail in &mut self.pieces.tails {
             if tail.oscillation == Oscillation::Suspected {
@@ -146,7 +150,6 @@ impl<T: Real, S: Store> Driver<T, S> {
                 self.oscillating.push(Way::new(tail.limit, tail.reached));
             }
         }
-        Ok(())
     }
 }
 
@@ -186,6 +189,7 @@ mod tests {
                 loosest: None,
                 has_floor: false,
                 is_thorough: true,
+                is_as_computed: false,
             };
             negligible(&Estimate::<f64, One> { mass, ..Estimate::empty(1, goal) }, aim)
         };

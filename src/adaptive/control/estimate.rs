@@ -31,6 +31,8 @@ pub(crate) struct Goal<T> {
     /// Whether to raise panels, look for trains of pulses, and try again at singular points. A survey
     /// does not: it needs stretches on which a fixed rule is enough.
     pub is_thorough: bool,
+    /// Whether finite values stand, even if the formula seems to have broken down.
+    pub is_as_computed: bool,
 }
 
 impl<T: Real> Goal<T> {
@@ -76,6 +78,8 @@ pub(crate) struct Estimate<T: Real, S: Store> {
     /// The bound that the error has to meet.
     pub tolerance: T,
     pub mass: T,
+    /// Whether a law stands in for the formula somewhere.
+    pub is_extrapolated: bool,
 }
 
 impl<T: Real, S: Store> Estimate<T, S> {
@@ -88,6 +92,7 @@ impl<T: Real, S: Store> Estimate<T, S> {
             removable: zero,
             tolerance: goal.tolerance.absolute,
             mass: zero,
+            is_extrapolated: false,
         }
     }
 
@@ -103,6 +108,7 @@ impl<T: Real, S: Store> Estimate<T, S> {
             error: error + stuck,
             removable: error,
             mass,
+            is_extrapolated: false,
         }
     }
 
@@ -155,6 +161,7 @@ impl<T: Real, S: Store> Estimate<T, S> {
             removable,
             tolerance: goal.bound(size, mass, drift),
             mass,
+            is_extrapolated: zones.iter().any(Zone::is_extrapolated),
         }
     }
 
@@ -209,6 +216,7 @@ mod tests {
         loosest: None,
         has_floor: true,
         is_thorough: true,
+        is_as_computed: false,
     };
 
     #[test]

@@ -196,7 +196,9 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
             self.sampler.report(low, Anomaly::Jump { next: high });
         }
         if let Feature::Bounded { mark, witnesses, .. } = &found.feature {
-            if !found.feature.is_lost_in(self.noise()) {
+            // Among the crests of a wave that is not resolved, a zoom finds kinks that are not there.
+            let is_aliased = found.feature.jump().is_none() && panel.is_unresolved_wave();
+            if !is_aliased && !found.feature.is_lost_in(self.noise()) {
                 self.parts.marks.extend(*mark);
             }
             if let (Some(low), Some(high), Some(_)) =
@@ -223,6 +225,8 @@ impl<T: Real, S: Store> Refiner<'_, '_, T, S> {
     fn noise(&self) -> T {
         if self.parts.zones.iter().any(Zone::is_from_cancellation) {
             T::of(COARSEST_NOISE)
+        } else if self.panel.may_be_noise_throughout() {
+            T::of(COARSEST_NOISE).larger(self.sampler.aim)
         } else {
             self.sampler.aim
         }

@@ -58,7 +58,7 @@ pub(super) fn integrate<T: Real, S: Store>(
         return Ok(None);
     }
     let mut more = Vec::new();
-    let mut sum = up_to_fades(sampler, cuts, &ends, goal.tolerance, &mut |met| {
+    let mut sum = up_to_fades(sampler, cuts, &ends, goal, &mut |met| {
         more.extend(met.iter().filter(|way| !ways.contains(way)));
         !more.is_empty()
     })?;
@@ -67,7 +67,7 @@ pub(super) fn integrate<T: Real, S: Store>(
     }
     for _ in 0..MOST_DOUBLINGS {
         for end in &mut ends {
-            let term = end.advance(sampler, goal.tolerance.bound(length(&sum.value)))?;
+            let term = end.advance(sampler, goal, length(&sum.value))?;
             sum.value.iter_mut().zip(term.value.iter()).for_each(|(sum, &part)| *sum += part);
             (sum.error, sum.mass) = (sum.error + term.error, sum.mass + term.mass);
         }
@@ -136,22 +136,23 @@ impl<T: Real> End<T> {
         if share < T::one() { fade(share) } else { T::zero() }
     }
 
-    /// Moves the fade on by one doubling, and returns what that adds, to a share of the `tolerance`.
+    /// Moves the fade on by one doubling, and returns what that adds, to a share of the `goal` for a sum of this `size`.
     fn advance<S: Store>(
         &mut self,
         sampler: &mut Sampler<'_, T, S>,
-        tolerance: T,
+        goal: Goal<T>,
+        size: T,
     ) -> Result<Estimate<T, S>> {
         let (way, [old, new, last]) =
             (self.onset.way, [0.0, 1.0, 2.0].map(|doublings| self.after(doublings)));
         let mut cuts = [old, last].map(|r| Cut::bare(way.x(r))).to_vec();
         Cut::sort(&mut cuts);
-        let tolerance = Tolerance { relative: T::zero(), absolute: tolerance };
+        let tolerance = Tolerance { relative: T::zero(), absolute: goal.tolerance.bound(size) };
         let term = weighted(
             sampler,
             &cuts,
             &|x| self.weight(new, x) - self.weight(old, x),
-            tolerance,
+            Goal { tolerance, ..goal },
             &mut |_| false,
         )?;
         self.terms.iter_mut().zip(term.value.iter()).for_each(|(terms, &part)| terms.push(part));
@@ -214,7 +215,7 @@ fn up_to_fades<T: Real, S: Store>(
     sampler: &mut Sampler<'_, T, S>,
     cuts: &[Cut<T, S>],
     ends: &[End<T>],
-    tolerance: Tolerance<T>,
+    goal: Goal<T>,
     stops_at: &mut dyn FnMut(&[Way<T>]) -> bool,
 ) -> Result<Estimate<T, S>> {
     let weight =
@@ -226,7 +227,7 @@ fn up_to_fades<T: Real, S: Store>(
     });
     cuts.extend(ends.iter().map(|end| Cut::bare(end.onset.way.x(end.after(1.0)))));
     Cut::sort(&mut cuts);
-    weighted(sampler, &cuts, &weight, tolerance, stops_at)
+    weighted(sampler, &cuts, &weight, goal, stops_at)
 }
 
 /// Inner integrals under a fade.
@@ -249,13 +250,13 @@ impl<T: Real> Source<T> for Weighted<'_, T> {
     }
 }
 
-/// The integral under a `weight`. If its share of the `tolerance` is out of reach, the estimate's error
+/// The integral under a `weight`. If its share of the `goal` is out of reach, the estimate's error
 /// says by how much. It is left unfinished if the caller `stops_at` more ways that may oscillate.
 fn weighted<T: Real, S: Store>(
     sampler: &mut Sampler<'_, T, S>,
     cuts: &[Cut<T, S>],
     weight: &dyn Fn(T) -> T,
-    tolerance: Tolerance<T>,
+    goal: Goal<T>,
     stops_at: &mut dyn FnMut(&[Way<T>]) -> bool,
 ) -> Result<Estimate<T, S>> {
     let (width, share) = (sampler.width, T::of(INNER_SHARE));
@@ -266,10 +267,18 @@ fn weighted<T: Real, S: Store>(
         samples.iter_mut().zip(points.iter().cycle()).for_each(|(part, &x)| *part *= weight(x));
         Ok(())
     };
-    let tolerance =
-        Tolerance { relative: tolerance.relative * share, absolute: tolerance.absolute * share };
-    let goal =
-        Goal { tolerance, of_mass: T::zero(), loosest: None, has_floor: false, is_thorough: true };
+    let tolerance = Tolerance {
+        relative: goal.tolerance.relative * share,
+        absolute: goal.tolerance.absolute * share,
+    };
+    let goal = Goal {
+        tolerance,
+        of_mass: T::zero(),
+        loosest: None,
+        has_floor: false,
+        is_thorough: true,
+        ..goal
+    };
     let mut sampler = Sampler::new(&mut integrand, width, None, aim, remaining);
     sampler.source = source.as_ref().map(|source| source as &dyn Source<T>);
     let mut driver = Driver::new(&mut sampler, cuts)?;

@@ -19,6 +19,9 @@ const FLANK_WIDTHS: f64 = 8.0;
 /// Between them the bend of a flank like a power falls by a factor in this range. That of a Gaussian
 /// falls by far more, and that of a background grows.
 const POWER_FALL: [f64; 2] = [1.5, 300.0];
+/// A peak is only one crest of a wave if the integrand bends there by more than this share of its height. Each crest
+/// of x·cos(1/x) would otherwise call for panels of its own width on the whole range. Tuned.
+const CREST_BEND: f64 = 0.05;
 /// A peak with steep flanks stands out from rounding over this many of its widths.
 const VISIBLE_WIDTHS: f64 = 3.0;
 
@@ -42,7 +45,7 @@ pub(crate) enum Shape<T> {
 }
 
 impl<T: Real> Mark<T> {
-    /// The mark of a peak at `x`, unless its flanks fall like a power and so show everywhere.
+    /// The mark of a peak at `x`, unless it is a crest, or its flanks fall like a power and so show everywhere.
     pub fn of_peak<S: Store>(
         sampler: &mut Sampler<'_, T, S>,
         x: T,
@@ -65,11 +68,9 @@ impl<T: Real> Mark<T> {
             Ok::<_, crate::error::Error>(distance(&mean, &middle))
         };
         let shape = Shape::Peak { height, width: width * T::of(VISIBLE_WIDTHS) };
-        Ok((!is_like_a_power(bend(reach)? / bend(reach + reach)?)).then_some(Self {
-            x,
-            blur: width,
-            shape,
-        }))
+        let (near, far) = (bend(reach)?, bend(reach + reach)?);
+        let is_a_crest = near.larger(far) > height * T::of(CREST_BEND);
+        Ok((!is_a_crest && !is_like_a_power(near / far)).then_some(Self { x, blur: width, shape }))
     }
 
     /// How high a pulse of this `width` is, if it has this feature for an edge.

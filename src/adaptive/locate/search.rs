@@ -152,7 +152,7 @@ fn mass<T: Real, S: Store>(
     }
     // Zeros beside an overflow may be its doing, as those of x³⁰⁰e⁻ˣ/300! are.
     if let (Some(x), true) = (overflow, finds.is_empty()) {
-        return Err(Error::Overflow { x: x.as_f64() });
+        return Err(Error::Overflow { x: x.as_f64(), readings: None });
     }
     for x in mirror_images(&finds).into_iter().filter(|&x| is_new(x)) {
         finds.extend(Some(Cut::sampled(sampler, x)?).filter(|cut| cut.height() > T::zero()));

@@ -121,7 +121,7 @@ impl<T: Real> Integrator<T> {
         let shift = found.first().map(|peak| peak.log_mass).filter(|shift| shift.is_finite());
         let scale = Scale::new(shift.unwrap_or(T::zero()), self.tolerances)?;
         let break_points = self.break_points.iter().copied().chain(found.iter().map(|peak| peak.x));
-        let inner = Self::new()
+        let inner = Self { is_as_computed: self.is_as_computed, ..Self::new() }
             .rel_tol(scale.inner_tolerance())
             .break_points(break_points.collect::<Vec<_>>());
         let (mut highest, mut spent) = ((T::neg_infinity(), T::zero()), None);
@@ -143,7 +143,7 @@ impl<T: Real> Integrator<T> {
             // A logarithm that was taken after the underflow has come too late.
             let x = inner_point(range.low, range.high);
             if let (Ok(_), Some(Flags { underflow: true, .. })) = watch(|| log_f(x)) {
-                return Err(Error::Overflow { x: x.as_f64() });
+                return Err(Error::Overflow { x: x.as_f64(), readings: None });
             }
         }
         // Beside a singular point the height is large, but only for want of width.
@@ -221,6 +221,11 @@ impl<T: Real> Scale<T> {
             Err(failure) => {
                 Err(match (failure.cause().clone(), failure.into_best().map(restate)) {
                     (Error::ToleranceUnreachable { x, .. }, Some(best)) => unreachable(best, x),
+                    (Error::Overflow { x, readings }, best) => {
+                        let readings =
+                            readings.map(|both| both.map(|one| self.shift.as_f64() + one.ln()));
+                        Failure::new(Error::Overflow { x, readings }, best)
+                    }
                     (cause, best) => Failure::new(cause, best),
                 })
             }

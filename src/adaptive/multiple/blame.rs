@@ -13,7 +13,7 @@ impl<T: Real> Stack<T> {
     #[cold]
     pub fn culprit(&self, level: &Section<T>) -> Option<Fault> {
         let entry = match *level.cause()? {
-            Error::NonFiniteValue { x, .. } | Error::Overflow { x } => self.nearest_hole(x)?,
+            Error::NonFiniteValue { x, .. } | Error::Overflow { x, .. } => self.nearest_hole(x)?,
             Error::ToleranceUnreachable { .. } => {
                 self.most_doubtful(level.error * T::of(BLAMED_SHARE))?
             }

@@ -113,6 +113,8 @@ impl<T: Real> Nest<'_, T> {
         let Supply { stack, evaluations, fault, terms, .. } = supply.into_inner();
         (section.evaluations, section.is_combed) = (evaluations, terms.is_combed);
         section.outline.is_flat = stack.entries.iter().all(|entry| entry.section.outline.is_flat);
+        section.is_extrapolated |=
+            stack.entries.iter().any(|entry| entry.is_used && entry.section.is_extrapolated);
         if section.fault.is_some()
             && let Some(fault) = fault.or_else(|| stack.culprit(&section))
         {

@@ -29,7 +29,7 @@ mod waves;
 
 use super::control::{Goal, Lead};
 use super::integrator::{inner_point, write_values};
-use super::sampling::Store;
+use super::sampling::{Store, require_room_for_step};
 use super::{Integral, Integrator, Value};
 use crate::error::{Error, Failure, Result};
 use crate::real::Real;
@@ -37,7 +37,7 @@ use crate::sum::vectorized;
 use level::{Integrand, Nest};
 pub use region::Region;
 use region::Variables;
-use section::{Demand, Section};
+use section::{Demand, Fault, Section};
 
 /// The integral of `f` over a `region`, with the default options of [`Integrator`].
 ///
@@ -99,6 +99,7 @@ impl<T: Real> Integrator<T> {
             tolerance: whole.tolerance,
             evaluations: whole.evaluations,
             all_zero: whole.mass.is_zero() && whole.error.is_finite() && a != b,
+            extrapolated: whole.is_extrapolated,
         };
         let is_attempt = whole.is_finite();
         match whole.fault {
@@ -130,6 +131,9 @@ impl<T: Real> Integrator<T> {
         goal: &Goal<T>,
         spent: usize,
     ) -> Section<T> {
+        if let Err(cause) = require_room_for_step::<T>(width, 0) {
+            return Section::new::<S>(Err(Fault { cause, rest: Vec::new() }), None, width);
+        }
         let limit = self.budget(variables.count());
         let nest = Nest { integrand, variables, width, break_points: &self.break_points, limit };
         let demand = |spent: usize| Demand { goal: *goal, budget: limit.saturating_sub(spent) };

@@ -54,6 +54,8 @@ pub(super) struct Section<T> {
     pub outline: Outline<T>,
     /// Whether all its variables were sampled closely.
     pub is_combed: bool,
+    /// Whether a law stands in for the formula somewhere, in any of its variables.
+    pub is_extrapolated: bool,
     pub fault: Option<Box<Fault>>,
 }
 
@@ -68,6 +70,7 @@ impl<T: Real> Section<T> {
             evaluations: 0,
             outline: Outline { is_flat: true, ..Outline::default() },
             is_combed: false,
+            is_extrapolated: false,
             fault: None,
         }
     }
@@ -83,6 +86,7 @@ impl<T: Real> Section<T> {
             Ok(estimate) => (Some(estimate), None),
             Err(fault) => (best, Some(Box::new(fault))),
         };
+        let is_extrapolated = estimate.as_ref().is_some_and(|estimate| estimate.is_extrapolated);
         let (nan, infinity) = (T::nan(), T::infinity());
         let (value, error, tolerance, mass) = match estimate {
             Some(it) => (SmallVec::from_slice(&it.value), it.error, it.tolerance, it.mass),
@@ -96,6 +100,7 @@ impl<T: Real> Section<T> {
             evaluations: 0,
             outline: Outline::default(),
             is_combed: false,
+            is_extrapolated,
             fault,
         }
     }

@@ -80,6 +80,7 @@ impl<T: Real> Terms<T> {
             loosest: Some(T::of(LOOSEST)),
             has_floor: false,
             is_thorough: true,
+            is_as_computed: self.goal.is_as_computed,
         }
     }
 
@@ -140,7 +141,14 @@ mod tests {
         let tolerance = Tolerance { relative: 1.0 / 1024.0, absolute: 0.0 };
         Terms::new(
             Sides::new(low, high),
-            Goal { tolerance, of_mass: 0.0, loosest: None, has_floor: false, is_thorough: true },
+            Goal {
+                tolerance,
+                of_mass: 0.0,
+                loosest: None,
+                has_floor: false,
+                is_thorough: true,
+                is_as_computed: false,
+            },
         )
     }
 

@@ -15,6 +15,18 @@ pub(crate) struct Flags {
     pub underflow: bool,
 }
 
+impl Flags {
+    /// Raises those that are set, as the evaluation did.
+    pub fn raise(self) {
+        if self.overflow {
+            overflow();
+        }
+        if self.underflow {
+            black_box(black_box(f64::MIN_POSITIVE) * f64::MIN_POSITIVE);
+        }
+    }
+}
+
 /// Runs `work`, and tells which flags it raised. There are none on WebAssembly, or under some
 /// emulators.
 pub(crate) fn watch<R>(work: impl FnOnce() -> R) -> (R, Option<Flags>) {
@@ -31,12 +43,7 @@ fn raised_by<R>(work: impl FnOnce() -> R) -> (R, Flags) {
     system::lower();
     let result = black_box(black_box(work)());
     let flags = system::read();
-    if before.overflow {
-        overflow();
-    }
-    if before.underflow {
-        black_box(black_box(f64::MIN_POSITIVE) * f64::MIN_POSITIVE);
-    }
+    before.raise();
     (result, flags)
 }
 

@@ -37,7 +37,7 @@ pub(super) use insets::WIDEST_BITS;
 pub(super) use kronrod::{Kronrod, MIDDLE, NODES, Row};
 #[cfg(test)]
 pub(super) use sampler::with_sampler;
-pub(super) use sampler::{Integrand, Sampler, not_finite};
+pub(super) use sampler::{Integrand, Sampler, not_finite, require_room_for_step};
 pub(super) use span::Span;
 pub(super) use store::{Many, One, Store, Vector, distance, is_finite, size};
 pub(super) use substitution::{EndFactor, Substitution, Traces};

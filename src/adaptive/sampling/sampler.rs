@@ -13,6 +13,7 @@ use super::span::Span;
 use super::store::{Store, Vector};
 use super::symptom::{Anomaly, Symptom};
 use crate::error::{Error, Result};
+use crate::memory::{bytes_of, require_bytes};
 use crate::real::{Order, Real};
 
 /// Writes the integrand at each point: the first component at all of them, then the second, and so on.
@@ -25,6 +26,19 @@ pub(crate) fn not_finite<T: Real>(x: T) -> Error {
 /// Toward 0 another factor may keep all its digits, so a grain is taken to blur no more than this there.
 const MOST_BLUR_AT_ZERO: f64 = 1e-5;
 
+/// Memory is checked each time that the samples of an array have grown by so many bytes.
+const CHECKED_STRIDE: u128 = 4 << 20;
+/// One step of the work holds at most this many numbers for each component: a few panels at their highest rule.
+const STEP_NUMBERS: usize = 400;
+/// As much as has been sampled must be free, up to this. It is enough to have the system asked, too.
+const MOST_SPARE_BYTES: u128 = 40 << 20;
+
+/// Checks that the next step fits, for values of this `width` of which so many `samples` have been taken.
+pub(crate) fn require_room_for_step<T>(width: usize, samples: usize) -> Result<()> {
+    let spare = (2 * bytes_of::<T>(width, samples)).min(MOST_SPARE_BYTES);
+    require_bytes("the panels of this array", bytes_of::<T>(width, STEP_NUMBERS) + spare)
+}
+
 pub(crate) struct Sampler<'a, T: Real, S> {
     integrand: &'a mut Integrand<'a, T>,
     pub excluded: Excluded<'a, T>,
@@ -35,6 +49,8 @@ pub(crate) struct Sampler<'a, T: Real, S> {
     pub aim: T,
     /// The evaluations after which the integrand fails. Every loop relies on that to end.
     pub remaining: usize,
+    /// The samples that an array has taken.
+    taken: usize,
     /// The components in a value.
     pub width: usize,
     /// If present, features are located to rounding and noted here.
@@ -72,6 +88,7 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
             wave,
             aim,
             remaining: budget,
+            taken: 0,
             width,
             features: None,
             symptoms: SmallVec::new(),
@@ -136,9 +153,22 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         S::filled(T::zero(), self.width)
     }
 
+    /// Counts samples that are about to be taken. Panels keep them, so those of an array can fill the memory.
+    #[inline(always)]
+    fn spend(&mut self, count: usize) -> Result<()> {
+        self.remaining = self.remaining.saturating_sub(count);
+        if self.width <= 2 {
+            return Ok(());
+        }
+        let strides = |samples: usize| bytes_of::<T>(self.width, samples) / CHECKED_STRIDE;
+        let is_due = strides(self.taken + count) > strides(self.taken);
+        self.taken += count;
+        if is_due { require_room_for_step::<T>(self.width, self.taken) } else { Ok(()) }
+    }
+
     #[inline(always)]
     pub fn sample(&mut self, points: &[T], samples: &mut [T]) -> Result<()> {
-        self.remaining = self.remaining.saturating_sub(points.len());
+        self.spend(points.len())?;
         self.excluded.sample(self.integrand, points, samples)
     }
 
@@ -149,7 +179,7 @@ impl<'a, T: Real, S: Store> Sampler<'a, T, S> {
         points: &[T; N],
         samples: &mut [T],
     ) -> Result<()> {
-        self.remaining = self.remaining.saturating_sub(N);
+        self.spend(N)?;
         if self.excluded.spares(points[0], points[N - 1]) {
             (self.integrand)(points, samples)
         } else {

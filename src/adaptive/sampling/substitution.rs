@@ -166,7 +166,7 @@ impl<T: Real> Substitution<T> {
     pub fn restate(&self, mut error: Error) -> Error {
         if let Error::NonFiniteValue { x, .. }
         | Error::Divergent { x }
-        | Error::Overflow { x }
+        | Error::Overflow { x, .. }
         | Error::Cancellation { x }
         | Error::ToleranceUnreachable { x: Some(x), .. } = &mut error
         {

@@ -121,15 +121,18 @@ impl<T: Real, S: Store> Witness<T, S> {
         Ok(witness)
     }
 
-    /// As [`probe`](Self::probe), for a break point, where a peak of any width is to be expected.
+    /// As [`probe`](Self::probe), for a break point, where a peak or step of any width is to be expected.
     pub fn probe_deeply(sampler: &mut Sampler<'_, T, S>, end: T, width: T) -> Result<Option<Self>> {
         let Some(shallow) = Self::probe(sampler, end, width)? else { return Ok(None) };
         let inset = (T::of(DEEP_SPACINGS) * ulp(end))
             .larger(T::min_positive_value().sqrt() * width.abs())
             .smaller((shallow.x - end).abs());
         let x = end + inset * width.signum();
-        let deep = Self::new(x, sampler.value(x)?)
-            .filter(|deep| shows_peak(size(&deep.value), size(&shallow.value)));
+        let deep = Self::new(x, sampler.value(x)?).filter(|deep| {
+            let (deep, shallow) = (size(&deep.value), size(&shallow.value));
+            // A steep step shows as a dip from its high side. A zero may be all that cancellation has left.
+            shows_peak(deep, shallow) || (deep > T::zero() && shows_peak(shallow, deep))
+        });
         Ok(deep.or(Some(shallow)))
     }
 }

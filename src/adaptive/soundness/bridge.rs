@@ -183,7 +183,10 @@ impl<T: Real> Frontier<T> {
             {
                 break;
             }
-            slice(slices, sampler, origin, Cut::bare(early), Cut::bare(late))?;
+            // The law must lead to the last sound value. A step may lie between that and the slice's nodes.
+            let is_last = index == 0 && self.flaw == Flaw::Overflow;
+            let late = if is_last { Cut::sampled(sampler, late)? } else { Cut::bare(late) };
+            slice(slices, sampler, origin, Cut::bare(early), late)?;
             if !self.is_plain(slices) {
                 slices.pop();
                 break;

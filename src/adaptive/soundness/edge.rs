@@ -188,7 +188,7 @@ impl<T: Real> Evidence<T> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Blame {
     Overflow,
-    /// Some part had overflowed before, so the flag cannot tell what the zero is due to.
+    /// The values beyond may be the integrand's or a breakdown's, as when some part had overflowed before.
     Unclear,
     /// The caller wrote it.
     None,

@@ -4,7 +4,7 @@ use super::bridge::Frontier;
 use super::edge::{self, Blame, Edge, Evidence, Height};
 use super::noise::Meter;
 use super::path::{Path, Terrain, direction, precedes};
-use super::{Flaw, Zone};
+use super::{Flaw, Zone, readings};
 use crate::adaptive::sampling::{Anomaly, Sampler, Store, Symptom, not_finite, size};
 use crate::error::{Error, Result};
 use crate::real::{Real, epsilons, ulp};
@@ -68,12 +68,8 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
                     (Blame::None, Blame::None) => {
                         self.underflowed(Edge { inside: next, outside: x }, low)
                     }
-                    (Blame::None, blame) => {
-                        self.overflowed(Edge { inside: next, outside: x }, blame).map(Some)
-                    }
-                    (blame, _) => {
-                        self.overflowed(Edge { inside: x, outside: next }, blame).map(Some)
-                    }
+                    (Blame::None, blame) => self.blamed(Edge { inside: next, outside: x }, blame),
+                    (blame, _) => self.blamed(Edge { inside: x, outside: next }, blame),
                 }
             }
             Anomaly::End { last } => self.frayed(last, direction(last, x), None, last),
@@ -111,7 +107,9 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
                 zone => zone,
             },
             Some((edge, _)) => self.at_end(edge, None)?,
-            None if is_out_of_range => return Err(Error::Overflow { x: x.as_f64() }),
+            None if is_out_of_range => {
+                return Err(Error::Overflow { x: x.as_f64(), readings: None });
+            }
             None => None,
         };
         zone.filter(|zone| zone.holds(x)).ok_or_else(|| not_finite(x))
@@ -130,7 +128,20 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
         }
         match edge::blame(Evidence::take(self.sampler, edge.inside)?, outside, edge.inside) {
             Blame::None => Ok(None),
-            blame => self.overflowed(edge, blame).map(Some),
+            blame => self.blamed(edge, blame),
+        }
+    }
+
+    /// The zone beyond an `edge` that the flags `blame` on overflow, unless the values speak against that.
+    #[cold]
+    fn blamed(&mut self, edge: Edge<T>, blame: Blame) -> Result<Option<Zone<T, S>>> {
+        match readings::weigh(self.sampler, &(self.terrain)(), edge, blame)? {
+            (_, Blame::None) => Ok(None),
+            // The reciprocal of a part may lose its digits to underflow before that part overflows.
+            (edge, blame) => {
+                let inside = self.start_of_digit_loss(edge)?.unwrap_or(edge.inside);
+                self.overflowed(Edge { inside, ..edge }, blame).map(Some)
+            }
         }
     }
 
@@ -139,6 +150,12 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
         if !outside.size.is_zero() || outside.flags.is_none_or(|flags| !flags.underflow) {
             return Ok(None);
         }
+        let Some(inside) = self.start_of_digit_loss(edge)? else { return Ok(None) };
+        self.overflowed(Edge { inside, ..edge }, Blame::Overflow).map(Some)
+    }
+
+    /// Where a part starts to underflow, if that has made the values noisy by the `edge`.
+    fn start_of_digit_loss(&mut self, edge: Edge<T>) -> Result<Option<T>> {
         let (terrain, x, toward) =
             ((self.terrain)(), edge.inside, direction(edge.inside, edge.outside));
         let path =
@@ -146,12 +163,8 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
         let Some(onset) = edge::onset_of_underflow(self.sampler, x, path.wall)? else {
             return Ok(None);
         };
-        if !(Meter { sampler: self.sampler, path, anchor: x })
-            .is_noisy_before(path.bits(onset, x))?
-        {
-            return Ok(None);
-        }
-        self.overflowed(Edge { inside: onset, ..edge }, Blame::Overflow).map(Some)
+        let mut meter = Meter { sampler: self.sampler, path, anchor: x };
+        Ok(meter.is_noisy_before(path.bits(onset, x))?.then_some(onset))
     }
 
     #[cold]
@@ -171,7 +184,7 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
             Frontier { path, flaw: Flaw::Overflow, x, sound: x, noise: epsilons(SOUND_ROUNDINGS) };
         let mut zone = match frontier.bridge(self.sampler, &terrain) {
             Err(Error::Divergent { .. }) if blame == Blame::Unclear => {
-                Err(Error::Overflow { x: x.as_f64() })
+                Err(Error::Overflow { x: x.as_f64(), readings: None })
             }
             outcome => outcome,
         }?;

@@ -4,7 +4,7 @@
 //! digit below 10⁻⁸. Samples from there say nothing about the integrand that was meant.
 //!
 //! [`examine`](mod@examine) takes a symptom, and looks for a frontier along a [`path`]: [`edge`] finds
-//! where a part overflows, and [`fraying`] where, by the [`noise`], the digits run out. [`bridge`] then makes a [`Zone`] of
+//! where a part overflows, [`readings`] whether that has harmed the values, and [`fraying`] where, by the [`noise`], the digits run out. [`bridge`] then makes a [`Zone`] of
 //! what lies beyond. Its integral is bounded by [`fading`], or extrapolated by [`series`] from
 //! what [`limits`] offers. [`relapse`] is for an overflow that shows growth where all seemed over.
 //!
@@ -21,6 +21,7 @@ mod fraying;
 mod limits;
 mod noise;
 mod path;
+mod readings;
 mod relapse;
 mod series;
 
@@ -63,6 +64,11 @@ impl<T: Real, S: Store> Zone<T, S> {
         self.ends().low <= x && x <= self.ends().high
     }
 
+    /// Whether a law stands in for a formula that has broken down. A zone that is only bounded has the value 0.
+    pub fn is_extrapolated(&self) -> bool {
+        self.flaw != Flaw::Spacing && self.value.iter().any(|part| !part.is_zero())
+    }
+
     pub fn is_from_cancellation(&self) -> bool {
         self.flaw == Flaw::Cancellation
     }
@@ -71,7 +77,7 @@ impl<T: Real, S: Store> Zone<T, S> {
     pub fn cause(&self) -> Option<Error> {
         let x = self.frontier.as_f64();
         match self.flaw {
-            Flaw::Overflow => Some(Error::Overflow { x }),
+            Flaw::Overflow => Some(Error::Overflow { x, readings: None }),
             Flaw::Cancellation => Some(Error::Cancellation { x }),
             Flaw::Spacing => None,
         }

@@ -51,7 +51,7 @@ impl<T: Real, S: Store> Examiner<'_, '_, T, S> {
         Err(if fading::diverges_before(self.sampler, &path, edge.inside, noise)? {
             Error::Divergent { x: path.limit.as_f64() }
         } else {
-            Error::Overflow { x: edge.inside.as_f64() }
+            Error::Overflow { x: edge.inside.as_f64(), readings: None }
         })
     }
 }

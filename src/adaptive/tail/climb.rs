@@ -38,6 +38,8 @@ pub(super) struct Route<T> {
     pub bits: i32,
     /// The mass that is already known nearby.
     pub known_mass: T,
+    /// Whether the rungs may end where the values settle as those of a smooth function do.
+    pub may_be_smooth: bool,
 }
 
 impl<T: Real> Route<T> {
@@ -128,7 +130,7 @@ impl<T: Real, S: Store> Climb<T, S> {
     /// The rung from which the values settle toward the origin as those of a smooth function do.
     fn smooth_from(&self) -> Option<usize> {
         let count = self.rungs.len();
-        if !self.route.is_inward() || count < 2 {
+        if !self.route.may_be_smooth || count < 2 {
             return None;
         }
         let change = |k: usize| distance(&self.rungs[k].value, &self.rungs[k + 1].value);
@@ -181,7 +183,13 @@ pub(super) fn ladder_of(
     f: impl Fn(f64) -> f64,
     bits: i32,
 ) -> Ladder<f64, crate::adaptive::sampling::One> {
-    let route = Route { origin: 0.0, first: 2f64.powi(bits), bits, known_mass: 0.0 };
+    let route = Route {
+        origin: 0.0,
+        first: 2f64.powi(bits),
+        bits,
+        known_mass: 0.0,
+        may_be_smooth: bits < 0,
+    };
     crate::adaptive::sampling::with_sampler(f, |sampler| Ladder::climb(sampler, route)).unwrap()
 }
 

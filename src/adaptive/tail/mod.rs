@@ -132,7 +132,13 @@ pub(super) fn widest_bits<T: Real, S>(sampler: &Sampler<'_, T, S>) -> i32 {
 
 /// The way to `origin`, which has this `grain`, from this signed `length` away, in strides of at most `bits`.
 fn route_toward<T: Real>(origin: T, grain: T, length: T, bits: i32) -> Route<T> {
-    let route = |first, bits: i32| Route { origin, first, bits: -bits, known_mass: T::zero() };
+    let route = |first, bits: i32| Route {
+        origin,
+        first,
+        bits: -bits,
+        known_mass: T::zero(),
+        may_be_smooth: true,
+    };
     if origin.is_zero() {
         return route(length / T::of(f64::from(1 << bits)), bits);
     }
@@ -191,7 +197,7 @@ impl<T: Real, S: Store> Tail<T, S> {
         let End::Smooth { from } = ladder.end else {
             return Self::start(sampler, ladder, start, origin, panels, tails);
         };
-        let mut outer = start;
+        let (mut outer, count) = (start.clone(), panels.len());
         for rung in &ladder.rungs[..=from] {
             slice(panels, sampler, Some(origin), outer, rung.cut())?;
             outer = rung.cut();
@@ -206,7 +212,16 @@ impl<T: Real, S: Store> Tail<T, S> {
             // Something has been located there, and the rungs may have stopped short of it.
             None => Witness::probe_deeply(sampler, origin, width)?,
         };
-        slice(panels, sampler, None, outer, Cut { x: origin, witness })
+        slice(panels, sampler, None, outer, Cut { x: origin, witness })?;
+        // The rungs of x·cos(1/x) settle as those of a straight line do. Only a panel shows the wave.
+        if origin.is_zero() && panels.last().is_some_and(Panel::is_unresolved_wave) {
+            panels.truncate(count);
+            let route = route_toward(origin, grain, length, widest_bits(sampler));
+            let ladder = Ladder::climb(sampler, Route { may_be_smooth: false, ..route })?;
+            ladder.report(sampler, &start);
+            return Self::start(sampler, ladder, start, origin, panels, tails);
+        }
+        Ok(())
     }
 
     /// Covers the half line from `start`, which is not zero, away from the origin.
@@ -223,6 +238,7 @@ impl<T: Real, S: Store> Tail<T, S> {
             first: start.x * T::of(f64::from(1 << bits) * OFF_BEAT),
             bits,
             known_mass,
+            may_be_smooth: false,
         };
         let mut ladder = Ladder::climb(sampler, route(widest_bits(sampler)))?;
         if ladder.is_cut_short() {

@@ -296,7 +296,7 @@ impl<T: Real, V: Scalar<T>> Row<'_, '_, '_, T, V> {
             self.survey(&mut weighted, cuts, Effort { search: 0, ..self.operator.effort() })?;
         match found.fault {
             None => (plan.beyond[side], plan.error) = (found.total, plan.error + found.error),
-            Some(Error::Overflow { x: t } | Error::NonFiniteValue { x: t, .. })
+            Some(Error::Overflow { x: t, .. } | Error::NonFiniteValue { x: t, .. })
                 if found.mass.is_zero() && self.operator.lies_beyond_all_weight(T::of(t))? => {}
             Some(cause) if shows_no_integral(&cause) => {
                 plan.is_integrable = false;
@@ -330,7 +330,7 @@ fn shows_no_integral(cause: &Error) -> bool {
 /// An error from the survey of the row of `x`, in terms of the kernel.
 pub(crate) fn restate<T: Real>(cause: Error, x: T) -> Error {
     match cause {
-        Error::NonFiniteValue { x: t, .. } | Error::Overflow { x: t } => {
+        Error::NonFiniteValue { x: t, .. } | Error::Overflow { x: t, .. } => {
             Error::NonFiniteKernel { x: x.as_f64(), t }
         }
         Error::Divergent { x: t } if t == x.as_f64() => Error::UndeclaredSingularity,

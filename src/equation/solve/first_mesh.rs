@@ -119,12 +119,12 @@ fn survey_rhs<T: Real, V: Scalar<T>>(
         }
     }
     match found {
-        Err(Error::NonFiniteValue { x, .. } | Error::Overflow { x })
+        Err(Error::NonFiniteValue { x, .. } | Error::Overflow { x, .. })
         | Ok(Survey {
             fault:
                 Some(
                     Error::NonFiniteValue { x, .. }
-                    | Error::Overflow { x }
+                    | Error::Overflow { x, .. }
                     | Error::Divergent { x },
                 ),
             ..

@@ -150,7 +150,7 @@ fn trace<T: Real, V: Scalar<T>>(
     };
     integral(operator, None, operator.effort(), is_unsound, &mut on_diagonal).map_err(|cause| {
         match cause {
-            Error::NonFiniteValue { x, .. } | Error::Overflow { x } => {
+            Error::NonFiniteValue { x, .. } | Error::Overflow { x, .. } => {
                 Error::NonFiniteKernel { x, t: x }
             }
             cause => cause,

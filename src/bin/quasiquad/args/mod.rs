@@ -193,6 +193,9 @@ pub struct Integrate {
     /// log|B-x| or both
     #[arg(long, value_name = "NAME:VALUES", conflicts_with_all = ["rule", "log"])]
     pub weight: Option<String>,
+    /// Take every finite value as meant, and never extrapolate over an overflow or a loss of digits
+    #[arg(long, conflicts_with = "rule")]
+    pub as_computed: bool,
     /// The most evaluations of the formula [default: 1e6, and 1e7 or 1e8 with --y or --z]
     #[arg(long, value_name = "N", allow_hyphen_values = true, conflicts_with = "rule")]
     pub max_evaluations: Option<String>,

@@ -17,6 +17,7 @@ use domain::{Domain, Outcome};
 
 const ALL_ZERO: &str =
     "every sample was zero; if the integrand has a very narrow pulse, give its place with --break";
+const EXTRAPOLATED: &str = "the formula overflows or loses its digits on a part of the range, where its law was extrapolated; --as-computed turns that off";
 
 struct Task<'r> {
     request: &'r Integrate,
@@ -68,6 +69,9 @@ impl Task<'_> {
         if let Some(weight) = self.weight {
             integrator = integrator.weight(weight);
         }
+        if self.request.as_computed {
+            integrator = integrator.as_computed();
+        }
         if let Some(text) = &self.request.max_evaluations {
             integrator = integrator.max_evaluations(budget(text)?);
         }
@@ -113,16 +117,21 @@ impl Task<'_> {
             ("evaluations", integral.evaluations.into()),
             ("all_zero", integral.all_zero.into()),
         ];
+        let details = vec![("extrapolated", integral.extrapolated.into())];
         let more = match self.domain.variables().len() {
             1 if self.request.log => "",
             1 => "; if it underflows, give its logarithm with --log",
             2 => " and --break-y",
             _ => ", --break-y and --break-z",
         };
-        let notes = Vec::from_iter(
+        let mut notes = Vec::from_iter(
             (integral.all_zero && problem.is_none()).then(|| format!("{ALL_ZERO}{more}")),
         );
-        Ok(Report { text, fields, notes, problem, ..Report::default() }.with_value(integral.value))
+        if integral.extrapolated && problem.is_none() {
+            notes.push(EXTRAPOLATED.into());
+        }
+        Ok(Report { text, fields, details, notes, problem, ..Report::default() }
+            .with_value(integral.value))
     }
 }
 
