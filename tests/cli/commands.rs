@@ -388,3 +388,38 @@ fn equations_have_a_budget_and_name_a_trivial_solution_or_a_continuous_spectrum(
     let continuous = run("eigen --kernel exp(-abs(x-t)) --from 0 --to inf --count 1 --json");
     assert_eq!(continuous.json(1)["status"], "continuous_spectrum");
 }
+
+#[test]
+fn a_complex_quotient_may_meet_a_nan() {
+    for (line, [re, im]) in [
+        ("1/(1+i*exp(x)) 0 inf", [0.346_573_590_279_972_64, -std::f64::consts::FRAC_PI_4]),
+        ("1/(i+sin(x)/x) -1 1", [0.997_100_924_281_900_2, -1.056_482_911_424_368_3]),
+    ] {
+        let result = run(&format!("integrate {line} --json")).json(0);
+        assert_near(&result["value"][0], re, 2e-8);
+        assert_near(&result["value"][1], im, 2e-8);
+    }
+}
+
+#[test]
+fn an_extrapolation_is_reported_and_can_be_turned_off() {
+    let line = "integrate cosh(x)^-0.02 0 inf --json";
+    let [law, plain] =
+        [line.into(), format!("{line} --as-computed")].map(|line: String| run(&line));
+    assert!(law.errors.contains("--as-computed") && plain.errors.is_empty());
+    let (law, plain) = (law.json(0), plain.json(0));
+    assert!(law["extrapolated"] == true && plain["extrapolated"] == false);
+    assert_near(
+        &law["value"],
+        plain["value"].as_f64().unwrap() + 50.0 * f64::MAX.powf(-0.02),
+        2e-6,
+    );
+}
+
+#[test]
+fn a_march_that_fails_where_it_is_still_zero_is_not_trivial() {
+    let kernel = "if(t<1,0,sqrt(u-1))";
+    let result =
+        run(&format!("solve --volterra --kernel {kernel} --rhs 0 --from 0 --to 2 --json")).json(1);
+    assert_eq!(result["trivial"], false);
+}

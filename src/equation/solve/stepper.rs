@@ -37,6 +37,8 @@ pub(super) struct March<T, V> {
     local_error: T,
     /// The largest |u|.
     scale: T,
+    /// The largest |u| that is foreseen: by the right-hand side, an earlier march, or a panel that was dropped.
+    expected: T,
     largest_defect: T,
     difference: T,
 }
@@ -53,6 +55,7 @@ impl<T: Real, V: Scalar<T>> Marcher<T, V> for March<T, V> {
             history: History::new(),
             local_error: T::zero(),
             scale: T::zero(),
+            expected: route.earlier.map_or(*route.context, |earlier| earlier.scale),
             largest_defect: T::zero(),
             difference: T::zero(),
         }
@@ -96,7 +99,9 @@ impl<T: Real, V: Scalar<T>> Marcher<T, V> for March<T, V> {
             self.local_error = self.local_error.larger(error);
             operator.report(own.end, self.local_error)?;
             let in_sight = kept_in_sight(max_modulus(self.u.panel_values(panel)), self.scale);
-            return Ok(Some(error / goal(route, self.scale).smaller(in_sight)));
+            return Ok(Some(
+                error / route.goal(self.expected.larger(self.scale)).smaller(in_sight),
+            ));
         }
         self.u.mesh.continue_to(panel, None);
         self.u.values.truncate(own.start);
@@ -111,11 +116,6 @@ impl<T: Real, V: Scalar<T>> Marcher<T, V> for March<T, V> {
             outcome => outcome,
         }
     }
-}
-
-/// The error that a panel may have, given the largest |u| up to its end.
-fn goal<T: Real, V: Scalar<T>>(route: &Route<'_, '_, '_, T, V, March<T, V>>, largest: T) -> T {
-    route.goal(route.earlier.map_or(*route.context, |earlier| earlier.scale).larger(largest))
 }
 
 impl<T: Real, V: Scalar<T>> March<T, V> {
@@ -164,9 +164,11 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         )?;
         let check = check_panel(operator, &u, panel, &route.start.checkpoints, rest)?;
         let (growth, defect) = (solved.system.inverse_norm(), max_modulus(&solved.defects));
-        let scale = self.scale.larger(max_modulus(u.panel_values(panel)));
+        let height = max_modulus(u.panel_values(panel));
+        self.expected = foreseen(self.expected, height, check.error);
+        let scale = self.scale.larger(height);
         let limit = if patience == Patience::Hasty {
-            goal(route, scale).smaller(kept_in_sight(max_modulus(u.panel_values(panel)), scale))
+            route.goal(self.expected.larger(scale)).smaller(kept_in_sight(height, scale))
         } else {
             T::infinity()
         };
@@ -195,6 +197,12 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         self.shadows.random.extend(solved.system.solve(&random)?);
         Ok(())
     }
+}
+
+/// The `expected` size of u, after a panel of this `height` and `error`, even if that is dropped. Otherwise a u that
+/// leaves 0 like √x would have the same relative error on every first panel, however narrow.
+pub(super) fn foreseen<T: Real>(expected: T, height: T, error: T) -> T {
+    if error < height { expected.larger(height - error) } else { expected }
 }
 
 /// The error that a panel of this `height` may have, whatever the tolerance, after u has reached a `scale`. A solution

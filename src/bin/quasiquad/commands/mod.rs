@@ -130,9 +130,9 @@ fn curves<V: Number>(sites: Vec<f64>, f: &dyn Fn(f64) -> V) -> Vec<Curve> {
 fn points_asked_for(lists: &[String], (a, b): (f64, f64)) -> Result<Vec<f64>> {
     let at = constants("--at", lists)?;
     match at.iter().find(|&&x| a < b && !(x.is_finite() && a <= x && x <= b)) {
-        Some(x) => {
-            Err(Problem::input(format!("--at {x} is not a point of the range from {a} to {b}")))
-        }
+        Some(x) => Err(Problem::input(format!(
+            "--at {x:?} is not a point of the range from {a:?} to {b:?}"
+        ))),
         None => Ok(at),
     }
 }

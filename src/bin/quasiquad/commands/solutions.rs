@@ -58,9 +58,10 @@ pub fn to_tolerance<V: Number>(
     let reached =
         [(covered.1 < range.1).then_some(covered.1), (covered.0 > range.0).then_some(covered.0)];
     report.notes.extend(
-        reached.into_iter().flatten().map(|x| format!("the solution reaches only x = {x}")),
+        reached.into_iter().flatten().map(|x| format!("the solution reaches only x = {x:?}")),
     );
-    let is_trivial = components.iter().all(Solution::is_trivial);
+    // A march that has failed may be zero only as far as it has got.
+    let is_trivial = problem.is_none() && components.iter().all(Solution::is_trivial);
     report.notes.extend((is_trivial && !is_linear).then(|| TRIVIAL.into()));
     report.fields.push(("trivial", is_trivial.into()));
     Report { problem, ..report }

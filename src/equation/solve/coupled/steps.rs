@@ -5,7 +5,8 @@ use super::super::history::{History, Present};
 use super::super::march::{Marcher, Reckoning, Route};
 use super::super::newton::Patience;
 use super::super::stepper::{
-    NOISE_MARGIN, RANDOM_REACH, SYSTEMATIC, WORDS_PER_UNKNOWN, kept_in_sight, may_be_too_wide,
+    NOISE_MARGIN, RANDOM_REACH, SYSTEMATIC, WORDS_PER_UNKNOWN, foreseen, kept_in_sight,
+    may_be_too_wide,
 };
 use super::accounts::{Account, Reckoned, panel_error};
 use super::equations::{Equations, Solved};
@@ -22,8 +23,6 @@ use crate::real::{Order, Real, Scalar, max_modulus};
 use crate::side::Side;
 use crate::tolerance::Tolerance;
 
-/// A panel that is dropped still shows how large a component gets, if its error is below this share of that.
-const GLIMPSE_SHARE: f64 = 0.2;
 /// A response at the panel's ends, and its top coefficients, are within this many times its largest at the nodes.
 const RESPONSE_SPREAD: f64 = 2.0;
 /// A panel whose error is only noise counts as having used this share of its goal, so that the next is wider.
@@ -210,9 +209,7 @@ impl<T: Real, V: Scalar<T>> Steps<'_, T, V> {
         let (first, second, mut used, mut singular_error) = (first?, second?, T::zero(), T::zero());
         for (j, (error, _)) in errors.iter_mut().enumerate() {
             let (lift, height) = (model.lift(j), height(&field.functions[j], panel));
-            if *error < height * T::of(GLIMPSE_SHARE) {
-                self.expected[j] = self.expected[j].larger(height);
-            }
+            self.expected[j] = foreseen(self.expected[j], height, *error);
             let noise = max_modulus(&lift.values(0, &first[j]))
                 .larger(max_modulus(&lift.values(0, &second[j])))
                 * T::of(RESPONSE_SPREAD);
