@@ -24,6 +24,9 @@ const REFINEMENTS: usize = 3;
 const MOST_SKEW: f64 = 0.02;
 /// A perturbation may turn a vector toward another by this much. More means that their values are as one.
 const MOST_TURN: f64 = 0.3;
+/// Pairs that miss their goal are of use only if `residual <= SPREAD_SHARE * (largest - first unwanted)`. In a closer
+/// cluster, as exp(−6000|x − t|) has, the skew part makes up modes that outrank the true ones. Tuned.
+const SPREAD_SHARE: f64 = 0.01;
 /// Up to this size, the general solver takes no longer than a round of refinement of the mesh.
 const LARGEST_TO_REDO: usize = 150;
 /// Each round must leave less than this share of the residual.
@@ -69,7 +72,7 @@ fn hermitian(matrix: Array2<Complex64>) -> Option<(Vec<f64>, Array2<Complex64>)>
     backend::hermitian(matrix)
 }
 
-/// `None` if it is far from Hermitian.
+/// `None` if its skew part is too large to be a perturbation.
 fn nearly_hermitian<T: Real, V: Scalar<T>>(
     matrix: &Array2<V>,
     count: usize,
@@ -98,6 +101,10 @@ fn nearly_hermitian<T: Real, V: Scalar<T>>(
         let (values, residuals) = rayleigh(&mut vectors, matrix);
         let worst = residuals.iter().fold(T::zero(), |max, residual| max.larger(length(residual)));
         if worst <= goal || !keeps_falling(worst, std::mem::replace(&mut before, worst)) {
+            let unwanted = order.get(count).map_or(0.0, |&next| levels[next].abs());
+            if worst > goal.larger(T::of(SPREAD_SHARE * (levels[order[0]].abs() - unwanted))) {
+                return None;
+            }
             let (values, residual) = (
                 values.into_iter().map(V::to_complex).collect(),
                 if worst <= goal { T::zero() } else { worst },

@@ -16,7 +16,7 @@ use crate::equation::space::{Indicators, Mesh, Polynomials, order, unknowns_on};
 use crate::error::{Error, Failure, Result};
 use crate::linalg::{Matrix, Operator as _, log_determinant, second_kind};
 use crate::real::{Order, Real, Scalar};
-use crate::side::Sides;
+use crate::side::{Side, Sides};
 use crate::sum::sum;
 
 /// The traces are integrated to this share of the tolerance, since λ and λ² multiply their errors.
@@ -150,7 +150,7 @@ fn indicators<T: Real, V: Scalar<T>>(
         mesh.clone(),
         for_each_row(squares.len(), squares.len(), &|i| square(mesh.node(element, i).x))?,
     );
-    let mut panels: Vec<T> = (0..mesh.panels())
+    let panels: Vec<T> = (0..mesh.panels())
         .map(|panel| {
             lacking(
                 (exact.integral_on(panel) - sum(squares[unknowns_on::<T>(panel)].iter().copied()))
@@ -164,25 +164,36 @@ fn indicators<T: Real, V: Scalar<T>>(
     let short = |held: V| (lambda * lambda * traces.of_square - held).modulus();
     let missed = short(sum((0..mesh.panels()).map(|panel| exact.integral_on(panel))))
         .smaller(short(sum(squares.iter().copied())));
-    share_out(unit * coupling * (missed - traces.error).larger(T::zero()), &exact, &mut panels);
-    let mut beyond = Sides::both(T::zero());
+    let mut indicators = Indicators { panels, beyond: Sides::both(T::zero()) };
+    share_out(unit * coupling * (missed - traces.error).larger(T::zero()), &exact, &mut indicators);
     for side in mesh.open_sides() {
         for x in mesh.far_points(side) {
             let energy = square(x)?.modulus() * (x - mesh.end(side).x).abs();
-            beyond[side] = beyond[side].larger(unit * energy * growth);
+            indicators.beyond[side] = indicators.beyond[side].larger(unit * energy * growth);
         }
     }
-    Ok((Indicators { panels, beyond }, loose))
+    Ok((indicators, loose))
 }
 
-/// Adds an `error` to the `panels`, by how poorly each holds K²(x, x). What the nodes miss of that
-/// belongs to the large modes, as at a singular end, so it shows in all later terms too.
-fn share_out<T: Real, V: Scalar<T>>(error: T, square: &Polynomials<T, V>, panels: &mut [T]) {
-    let roughness = |panel: usize| square.truncation(panel) * square.mesh.width(panel);
-    let total = sum((0..panels.len()).map(roughness));
+/// Adds an `error` to the `indicators`, by how poorly each panel holds K²(x, x) and how much of it each open end cuts
+/// off. What the nodes miss of that belongs to the large modes, as at a singular end, so it shows in all later terms too.
+fn share_out<T: Real, V: Scalar<T>>(
+    error: T,
+    square: &Polynomials<T, V>,
+    indicators: &mut Indicators<T>,
+) {
+    let (mesh, Indicators { panels, beyond }) = (&square.mesh, indicators);
+    let roughness = |panel: usize| square.truncation(panel) * mesh.width(panel);
+    let cut_off = |side: Side| {
+        square.at_end(side).modulus() * (mesh.end(side).x - mesh.outer_anchor(side)).abs()
+    };
+    let total = sum((0..panels.len()).map(roughness).chain(mesh.open_sides().map(cut_off)));
     let even = T::from_count(panels.len()).recip();
     for (panel, indicator) in panels.iter_mut().enumerate() {
         *indicator += error * if total > T::zero() { roughness(panel) / total } else { even };
+    }
+    for side in mesh.open_sides().filter(|_| total > T::zero()) {
+        beyond[side] += error * cut_off(side) / total;
     }
 }
 

@@ -49,8 +49,9 @@ impl<T: Real> Stall<T> {
         let has_stopped = round.measured.is_some_and(|error| {
             has_stopped_falling(error, std::mem::replace(&mut self.last_measured, error))
         });
-        let is_blocked =
-            round.floor.is_some_and(|floor| is_above_tolerance(floor, round.tolerance));
+        // The floor may fall as much as the surveys' tolerance does.
+        let next_floor = round.floor.map(|floor| floor * round.rows_ratio.min(T::one()));
+        let is_blocked = next_floor.is_some_and(|floor| is_above_tolerance(floor, round.tolerance));
         !rows_improve(round.rows_ratio) && (is_blocked || (has_stopped && !round.is_tightening))
     }
 }
