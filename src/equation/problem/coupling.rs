@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::{Condition, Function, Kernel, Place, Problem};
 use crate::error::{Error, Result, require, require_at_least, require_within};
+use crate::memory::require_memory;
 use crate::real::{Real, Scalar};
 
 const HIGHEST_ORDER: usize = 2;
@@ -75,6 +76,11 @@ impl<'a, T: Real, V: Scalar<T>> Coupling<'a, T, V> {
         problem
             .options
             .admit::<V>(self.components.saturating_mul(16), self.components.saturating_mul(48))?;
+        require_memory::<V>(
+            "the system",
+            self.components.saturating_mul(16),
+            self.components.saturating_mul(16),
+        )?;
         let singles = self.integrands.keys().chain(self.sides.keys()).chain(self.guesses.keys());
         let pairs =
             self.kernels.keys().flatten().chain(self.coefficients.keys().flat_map(|key| &key[..2]));
