@@ -15,7 +15,6 @@ GROUPS = [
     "integrals",
     "multiple",
     "equations",
-    "field",
     "eigenvalues",
     "large",
     "coupled",

@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use libm::{erf, j0, lgamma, tgamma, y0};
 
-use super::families::{Case, Random, case};
+use super::families::{Family, Random, case};
 
-/// The members of each family that the tests and the benchmark run.
+/// The members of each family that the scorecard and the benchmark run.
 pub const MEMBERS: usize = 50;
 const INF: f64 = f64::INFINITY;
 
@@ -23,7 +23,7 @@ fn plain(r: &mut Random, low: f64, high: f64) -> f64 {
     (r.between(low, high) * 1024.0).round() / 1024.0
 }
 
-pub const FAMILIES: &[(&str, fn(&mut Random) -> Case)] = &[
+pub const FAMILIES: &[Family] = &[
     ("overflow in a power", |r| {
         let (p, q, k) = (plain(r, 2.0, 70.0), plain(r, 0.02, 3.0), r.scale(-3.0, 3.0));
         let f = move |x: f64| (k * x).powf(p) / (1.0 + k * x).powf(p + q + 1.0);

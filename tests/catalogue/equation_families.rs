@@ -6,17 +6,13 @@ use std::sync::Arc;
 use libm::{erf, tgamma};
 
 use super::families::Random;
-use super::posed::{Answer, Kind, Posed, posed, square};
+use super::posed::{Answer, Kind, Posed, exact, posed, square};
 
-/// The members of each family that the tests run.
+/// The members of each family that the scorecard runs.
 pub const MEMBERS: usize = 6;
 const INF: f64 = f64::INFINITY;
 
 pub type Family = (&'static str, fn(&mut Random) -> Posed);
-
-fn exact(u: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Answer {
-    Answer::Closure(Arc::new(u))
-}
 
 /// Mehler's kernel at a place and of a width, on a range around it. Its eigenvalues are first·ratioⁿ.
 fn mehler(r: &mut Random, id: &'static str, kind: Kind) -> (Posed, f64, f64) {

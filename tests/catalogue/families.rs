@@ -22,7 +22,17 @@ impl Random {
     pub fn scale(&mut self, low: f64, high: f64) -> f64 {
         10f64.powf(self.between(low, high))
     }
+
+    /// One of the `choices`.
+    pub fn pick<C: Copy>(&mut self, choices: &[C]) -> C {
+        choices[self.between(0.0, choices.len() as f64) as usize]
+    }
 }
+
+/// The members of each family that the scorecard and the benchmark run.
+pub const MEMBERS: usize = 500;
+
+pub type Family = (&'static str, fn(&mut Random) -> Case);
 
 pub struct Case {
     pub f: Box<dyn Fn(f64) -> f64>,
@@ -39,7 +49,7 @@ fn power_integral(at: f64, p: f64) -> f64 {
     (at.powf(p + 1.0) + (1.0 - at).powf(p + 1.0)) / (p + 1.0)
 }
 
-pub const FAMILIES: &[(&str, fn(&mut Random) -> Case)] = &[
+pub const FAMILIES: &[Family] = &[
     ("singularity", |r| {
         let (at, p) = (r.between(0.0, 1.0), r.between(-0.9, 0.0));
         case(move |x| (x - at).abs().powf(p), 0.0, 1.0, power_integral(at, p))

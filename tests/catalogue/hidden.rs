@@ -3,16 +3,16 @@
 
 use std::f64::consts::{E, PI};
 
-use super::families::{Case, Random, case};
+use super::families::{Family, case};
 
-/// The members of each family that the tests and the benchmark run.
+/// The members of each family that the scorecard and the benchmark run.
 pub const MEMBERS: usize = 100;
 
 fn bump(x: f64, at: f64, width: f64) -> f64 {
     (-((x - at) / width).powi(2)).exp()
 }
 
-pub const FAMILIES: &[(&str, fn(&mut Random) -> Case)] = &[
+pub const FAMILIES: &[Family] = &[
     ("second bump", |r| {
         let at = r.scale(1.0, 3.0);
         let w = at * r.scale(-2.7, -1.0);

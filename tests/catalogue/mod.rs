@@ -14,8 +14,15 @@ pub mod grids;
 pub mod hidden;
 pub mod integrals;
 pub mod inversions;
+pub mod likelihoods;
+pub mod look_alikes;
+pub mod manufactured;
+pub mod many_scales;
+#[cfg(not(lacks = "Region"))]
 pub mod multiple;
 pub mod multiple_families;
 pub mod operators;
 pub mod posed;
+pub mod reference;
 pub mod tables;
+pub mod weighted;

@@ -7,7 +7,7 @@ use libm::{erf, tgamma};
 
 use super::families::Random;
 
-/// The members of each family that the tests and the benchmark run in two variables. One more is in three.
+/// The members of each family that the scorecard and the benchmark run in two variables. One more is in three.
 pub const MEMBERS: usize = 20;
 const INF: f64 = f64::INFINITY;
 

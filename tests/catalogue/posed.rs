@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::equations::{self, Factor};
+
 pub type Function = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
 pub type Kernel = Arc<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>;
 
@@ -33,7 +35,9 @@ pub enum Answer {
     Points(&'static [(f64, f64)]),
     /// Some of them, each with its rank.
     Eigenvalues(&'static [(usize, f64)]),
-    /// The same for the moduli of eigenvalues on the imaginary axis.
+    /// All that are asked for.
+    Leading(Vec<f64>),
+    /// Ranks and moduli of eigenvalues on the imaginary axis.
     Imaginary(&'static [(usize, f64)]),
     /// The first eigenvalue, and the ratio of each to the one before.
     Geometric(f64, f64),
@@ -52,11 +56,14 @@ pub struct Posed {
     pub answer: Answer,
     pub rhs: Function,
     pub lambda: f64,
-    /// The α of a factor |x − t|^−α.
-    pub power: Option<f64>,
+    pub factor: Factor,
     pub guess: Option<f64>,
     /// Points that a check must not pass over.
     pub at: Vec<f64>,
+}
+
+pub fn exact(u: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Answer {
+    Answer::Closure(Arc::new(u))
 }
 
 pub fn posed(
@@ -75,7 +82,7 @@ pub fn posed(
         answer,
         rhs,
         lambda: 1.0,
-        power: None,
+        factor: Factor::One,
         guess: None,
         at: Vec::new(),
     }
@@ -97,6 +104,32 @@ pub fn case(id: &'static str, form: Form, range: (f64, f64), answer: Answer) -> 
     }
 }
 
+impl From<equations::Case> for Posed {
+    fn from(listed: equations::Case) -> Self {
+        use equations::{Answer as Known, Form as Listed};
+
+        let form = match (listed.form, listed.answer) {
+            (Listed::Fredholm(kernel), _) => Form::Fredholm(kernel),
+            (Listed::Volterra(kernel), _) => Form::Volterra(kernel),
+            (Listed::Nonlinear(kernel), _) => Form::Nonlinear(kernel),
+            (Listed::Operator(kernel), Known::Eigenvalues(all)) => {
+                Form::Spectrum(kernel, all.len())
+            }
+            (Listed::Operator(kernel), _) => Form::Determinant(kernel),
+        };
+        let answer = match listed.answer {
+            Known::Exact(u) => Answer::Exact(u),
+            Known::Points(points) => Answer::Points(points),
+            Known::Eigenvalues(all) => Answer::Leading(all.to_vec()),
+            Known::Determinant(value) => Answer::Value(value),
+            Known::NoSolution => Answer::Refusal,
+        };
+        let plain =
+            case(listed.id, form, listed.range, answer).rhs(listed.rhs).lambda(listed.lambda);
+        Self { factor: listed.factor, ..plain }
+    }
+}
+
 impl Posed {
     pub fn rhs(self, rhs: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         Self { rhs: Arc::new(rhs), ..self }
@@ -107,7 +140,7 @@ impl Posed {
     }
 
     pub fn power(self, alpha: f64) -> Self {
-        Self { power: Some(alpha), ..self }
+        Self { factor: Factor::Power(alpha), ..self }
     }
 
     pub fn guess(self, constant: f64) -> Self {

@@ -3,9 +3,7 @@ use std::f64::consts::{E, PI};
 use ndarray::array;
 use quasiquad::{Complex, Error, Integrator, Real, TryError, integrate};
 
-use crate::catalogue::families::{FAMILIES, Random};
-use crate::catalogue::hidden;
-use crate::catalogue::integrals::{self, TOLERANCES, Verdict};
+use crate::catalogue::integrals::{TOLERANCES, Verdict};
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
@@ -34,75 +32,6 @@ fn assert_right(f: impl Fn(f64) -> f64, a: f64, b: f64, value: f64) {
 
 fn cause(f: impl FnMut(f64) -> f64, a: f64, b: f64) -> Error {
     integrate(f, a, b).unwrap_err().into()
-}
-
-#[test]
-fn the_catalogue_is_beaten_at_quadpacks_cost() {
-    let (mut right, mut logs) = (0, Vec::new());
-    for case in integrals::all() {
-        for (tolerance, quadpack) in TOLERANCES.into_iter().zip(case.quadpack) {
-            let integrator = Integrator::new().rel_tol(tolerance);
-            let Ok(r) = integrator.integrate(&case.f, case.range.0, case.range.1) else { continue };
-            let error = (r.value - case.value).abs();
-            assert!(
-                error <= r.error && r.error <= tolerance * case.value.abs(),
-                "{} at {tolerance}: {r:?}",
-                case.id
-            );
-            right += 1;
-            logs.extend(
-                (quadpack.0 == Verdict::Right)
-                    .then(|| (r.evaluations as f64 / quadpack.1 as f64).ln()),
-            );
-        }
-    }
-    let cost = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
-    assert!(right >= 230 && cost < 0.79, "{right} right at {cost} of the cost");
-}
-
-/// The runs of the manual's table.
-#[test]
-fn random_families_are_right_or_flagged() {
-    let (mut right, mut wrong, mut uncovered) = (0, Vec::new(), 0);
-    for (name, make) in FAMILIES {
-        let mut random = Random(2026);
-        for case in (0..500).map(|_| make(&mut random)) {
-            for tolerance in TOLERANCES {
-                let integrator = Integrator::new().rel_tol(tolerance);
-                let Ok(r) = integrator.integrate(&case.f, case.range.0, case.range.1) else {
-                    continue;
-                };
-                let error = (r.value - case.value).abs();
-                if error <= tolerance * case.value.abs() {
-                    right += 1;
-                    // The closed forms have a few roundings of their own.
-                    uncovered +=
-                        usize::from(error > r.error + 4.0 * f64::EPSILON * case.value.abs());
-                } else {
-                    wrong.push(name);
-                }
-            }
-        }
-    }
-    println!("{right} right, {uncovered} of them outside their error; wrong: {wrong:?}");
-    assert!(right >= 31_809 && wrong.len() <= 1 && uncovered * 1000 <= right);
-}
-
-#[test]
-fn narrow_features_are_found_as_often_as_the_manual_says() {
-    let right = hidden::FAMILIES.iter().map(|(_, make)| {
-        let mut random = Random(2026);
-        let cases = (0..hidden::MEMBERS).map(|_| make(&mut random));
-        let runs = cases.flat_map(|case| {
-            TOLERANCES.map(|tolerance| verdict(&case.f, case.range, case.value, tolerance))
-        });
-        runs.filter(|&verdict| verdict == Verdict::Right).count()
-    });
-    let right: Vec<usize> = right.collect();
-    assert!(
-        right.iter().zip([376, 348, 400, 400, 400, 152]).all(|(&found, stated)| found >= stated),
-        "{right:?}"
-    );
 }
 
 #[test]

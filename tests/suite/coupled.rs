@@ -5,7 +5,6 @@ use std::f64::consts::{E, LN_2, PI};
 use num_complex::Complex64;
 use quasiquad::{Condition, Error, IntegroDifferential, Real, Solution, System};
 
-use crate::catalogue::families::Random;
 use crate::support::{assert_near, epsilons, largest};
 
 /// The largest error of `u` over the largest of the `exact` solution, after asserting that the estimate covers it.
@@ -309,102 +308,21 @@ fn every_precision_solves_an_equation_with_a_derivative() {
     in_every_precision!(body);
 }
 
-/// ∫e^(ct)dt from 0 to x.
-fn primitive(c: Complex64, x: f64) -> Complex64 {
-    ((c * x).exp() - 1.0) / c
-}
-
 #[test]
-fn seeded_systems_of_up_to_twenty_components_in_any_units_are_right() {
-    let mut r = Random(18);
-    for (size, is_volterra) in
-        [2, 3, 5, 20].into_iter().flat_map(|size| [(size, false), (size, true)])
-    {
-        let waves = Vec::from_iter((0..size).map(|_| {
-            (r.scale(-5.0, 5.0), Complex64::new(r.between(-2.0, 1.0), r.between(1.0, 9.0)))
-        }));
-        let entries = Vec::from_iter((0..size * size).map(|k| {
-            (
-                r.between(-1.0, 1.0) / size as f64 * waves[k / size].0 / waves[k % size].0,
-                r.between(-1.0, 1.0),
-            )
-        }));
-        let (exact, entries, waves) =
-            (|j: usize, x: f64| waves[j].0 * (waves[j].1 * x).exp().re, &entries, &waves);
-        let mut system = if is_volterra {
-            System::volterra(size, 0.0, 1.0)
-        } else {
-            System::fredholm(size, 0.0, 1.0)
-        };
-        for (k, &(height, rate)) in entries.iter().enumerate() {
-            system = system
-                .kernel(k / size, k % size, move |x: f64, t: f64| height * (rate * (x - t)).exp());
-        }
-        for i in 0..size {
-            let term =
-                move |x: f64, (&(height, rate), &(unit, c)): (&(f64, f64), &(f64, Complex64))| {
-                    height
-                        * unit
-                        * (rate * x).exp()
-                        * primitive(c - rate, if is_volterra { x } else { 1.0 }).re
-                };
-            system = system.rhs(i, move |x| {
-                exact(i, x)
-                    - entries[i * size..].iter().zip(waves).map(|pair| term(x, pair)).sum::<f64>()
-            });
-        }
-        let u = system.rel_tol(1e-9).solve().unwrap();
-        assert!((0..size).all(|j| error(&u[j], &|x| exact(j, x)) <= 1e-9));
-    }
-}
-
-#[test]
-fn seeded_integro_differential_equations_and_their_derivatives_are_never_wrong() {
-    let (mut r, mut solved) = (Random(1818), 0);
-    for member in 0..120 {
-        let (order, is_volterra, b, tolerance) =
-            (1 + member % 2, member % 4 < 2, r.scale(-2.0, 2.0), r.scale(-11.0, -4.0));
-        let (c, rate, height) = (
-            Complex64::new(r.between(-3.0, 1.0), r.between(0.0, 30.0)) / b,
-            r.between(-9.0, 1.0) / b,
-            r.between(-3.0, 3.0) / b,
-        );
-        let scales = [r.between(-2.0, 9.0), r.between(0.5, 2.0) * b, r.scale(-3.0, 0.0) * b * b];
-        let (p, exact) = (
-            move |d: usize, x: f64| scales[d] * (1.0 + 0.5 * (x / b + d as f64).sin()),
-            move |d: usize, x: f64| (c.powi(d as i32) * (c * x).exp()).re,
-        );
-        let rhs = |x: f64| {
-            (0..=order).map(|d| p(d, x) * exact(d, x)).sum::<f64>()
-                - height
-                    * (rate * x).exp()
-                    * primitive(c - rate, if is_volterra { x } else { b }).re
-        };
-        let kernel = |x: f64, t: f64| height * (rate * (x - t)).exp();
-        let equation = if is_volterra {
-            IntegroDifferential::volterra(kernel, rhs, 0.0, b)
-        } else {
-            IntegroDifferential::fredholm(kernel, rhs, 0.0, b)
-        };
-        let place = if member % 3 == 0 { 0.0 } else { b * r.between(0.0, 1.0) };
-        let conditions =
-            [Condition::value(0.0, exact(0, 0.0)), Condition::derivative(place, exact(1, place))];
-        let equation =
-            (0..=order).fold(equation, |equation, d| equation.coefficient(d, move |x| p(d, x)));
-        if let Ok(u) = conditions[..order]
-            .iter()
-            .fold(equation, |equation, &condition| equation.condition(condition))
-            .rel_tol(tolerance)
-            .max_unknowns(400)
-            .solve()
-        {
-            assert!(
-                error(&u, &|x| exact(0, x)) <= tolerance
-                    && error(u.derivative().unwrap(), &|x| exact(1, x)) < 1.0,
-                "{member}"
-            );
-            solved += 1;
+fn an_absurd_number_of_components_is_refused_under_any_budget() {
+    for new in [System::<f64>::volterra, System::fredholm] {
+        for components in [usize::MAX, 1 << 60, 1 << 32] {
+            let plain = new(components, 0.0, 1.0).rhs(0, |_| 1.0);
+            for system in [
+                plain.clone().max_unknowns(usize::MAX),
+                plain.clone().max_memory(usize::MAX),
+                plain,
+            ] {
+                assert_matches!(
+                    system.solve().unwrap_err().cause(),
+                    Error::TooLarge { .. } | Error::BudgetExhausted { .. }
+                );
+            }
         }
     }
-    assert!(solved >= 90, "{solved}");
 }

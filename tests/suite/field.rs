@@ -1,4 +1,4 @@
-//! Equations from the field, and seeded families of the kinds that have gone wrong there.
+//! What equations from the field ask for: any unit, far features, budgets and cancelling.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -7,76 +7,10 @@ use std::time::Duration;
 use proptest::prelude::*;
 use quasiquad::{Error, Fredholm, IntegralOperator, Nonlinear, Volterra};
 
-use crate::catalogue::equation_families::{FAMILIES, MEMBERS};
-use crate::catalogue::families::Random;
-use crate::catalogue::field_equations::{self, TOLERANCES};
-use crate::catalogue::posed::Answer;
-use crate::judge::{Verdict, run};
 use crate::solutions::love;
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
-
-/// These take seconds, and are left to the benchmark.
-const DEAR: [&str; 11] = [
-    "volterra-sin-kernel-500",
-    "fie-inf-3",
-    "kl-gauss-0.01",
-    "kl-fbm-0.75-100",
-    "watson-u2",
-    "riesz-0.5-50",
-    "sine-det-thinned-100",
-    "kac-det0.25-100",
-    "det-jump",
-    "green-det-1e4",
-    "yang-yang",
-];
-
-#[test]
-fn the_field_set_is_right_but_for_what_rounding_or_a_continuous_spectrum_forbids() {
-    let cheap = field_equations::all()
-        .into_iter()
-        .filter(|case| !DEAR.contains(&case.id) && !field_equations::LARGE.contains(&case.id));
-    let mut refused = Vec::new();
-    for case in cheap {
-        let is_solvable = !matches!(case.answer, Answer::Refusal);
-        for &tolerance in &TOLERANCES[..1 + usize::from(is_solvable)] {
-            match run(&case, tolerance).verdict {
-                Verdict::Right => {}
-                Verdict::Refused { .. } => {
-                    refused.extend(is_solvable.then_some((case.id, tolerance)))
-                }
-                verdict => panic!("{} at {tolerance}: {verdict:?}", case.id),
-            }
-        }
-    }
-    let count = |tolerance| refused.iter().filter(|run| run.1 == tolerance).count();
-    assert!(count(TOLERANCES[0]) <= 3 && count(TOLERANCES[1]) <= 7, "{refused:?}");
-}
-
-#[test]
-fn the_families_are_never_wrong() {
-    for (name, make) in FAMILIES {
-        let mut random = Random(2026);
-        for (index, case) in (0..MEMBERS).map(|index| (index, make(&mut random))) {
-            for tolerance in TOLERANCES {
-                let is_fair = |cause: &Error| match cause {
-                    Error::Singular { .. } => matches!(case.answer, Answer::Refusal),
-                    Error::ContinuousSpectrum { .. } => *name == "chain that is not compact",
-                    Error::ToleranceUnreachable { .. } => {
-                        *name == "nearly conservative" && tolerance < 1e-6
-                    }
-                    _ => false,
-                };
-                match run(&case, tolerance).verdict {
-                    Verdict::Right => {}
-                    Verdict::Refused { cause, .. } if is_fair(&cause) => {}
-                    verdict => panic!("{name} #{index} at {tolerance}: {verdict:?}"),
-                }
-            }
-        }
-    }
-}
 
 proptest! {
     #![proptest_config(seeded(12))]

@@ -5,7 +5,6 @@ use std::f64::consts::PI;
 use libm::{erfc, tgamma};
 use quasiquad::{Error, FirstKind, Singularity};
 
-use crate::catalogue::families::Random;
 use crate::coupled::{assert_solved, error};
 
 const ABEL: Singularity = Singularity::Power(0.5);
@@ -85,43 +84,6 @@ fn data_without_a_bounded_solution_are_refused_at_their_place() {
         0.5
     );
     assert_eq!(place(FirstKind::upper(|_, _| 1.0, |_| 1.0, 0.0, 2.0)), 2.0);
-}
-
-#[test]
-fn seeded_first_kind_equations_are_never_wrong() {
-    let (mut r, mut solved) = (Random(181_818), 0);
-    for member in 0..60 {
-        // The fractional integral of this order turns x^power into a multiple of x^(power + order).
-        let (order, power) = (
-            [r.between(0.1, 0.9), 1.0, r.between(1.0, 2.0), 2.0][member % 4],
-            [2.0, r.between(0.3, 3.0)][member / 4 % 2],
-        );
-        let (b, tolerance, sign) =
-            (r.scale(-3.0, 3.0), r.scale(-9.0, -4.0), [1.0, -1.0][member / 8 % 2]);
-        let (exact, rate) = (|x: f64| (x.abs() / b).powf(power) + 0.5, r.between(-3.0, 3.0) / b);
-        let kernel = |x: f64, t: f64| {
-            (rate * x).exp() * (x - t).abs().powf((order - 1.0).max(0.0)) / tgamma(order)
-        };
-        let image = |x: f64, power: f64| {
-            tgamma(power + 1.0) / tgamma(power + order + 1.0) * (x / b).powf(power) * x.powf(order)
-        };
-        let rhs = |x: f64| (rate * x).exp() * (image(x.abs(), power) + 0.5 * image(x.abs(), 0.0));
-        let equation = if sign > 0.0 {
-            FirstKind::volterra(kernel, rhs, 0.0, b)
-        } else {
-            FirstKind::upper(kernel, rhs, -b, 0.0)
-        };
-        let equation = if order < 1.0 {
-            equation.singularity(Singularity::Power(1.0 - order))
-        } else {
-            equation
-        };
-        if let Ok(u) = equation.rel_tol(tolerance).solve() {
-            assert!(error(&u, &exact) <= tolerance, "{member}");
-            solved += 1;
-        }
-    }
-    assert!(solved >= 50, "{solved}");
 }
 
 #[test]

@@ -5,64 +5,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use libm::{j0, tgamma, y0};
 use quasiquad::{Complex, Error, Integrator, integrate};
 
-use crate::catalogue::families::Random;
-use crate::catalogue::integrals::{TOLERANCES, Verdict};
-use crate::catalogue::{awkward, awkward_families, field};
 use crate::support::assert_near;
 
 const INF: f64 = f64::INFINITY;
-
-/// The runs so far. None may be wrong, and none that converges may be called divergent.
-#[derive(Debug, Default)]
-struct Tally {
-    runs: usize,
-    /// With the divergent integrals that were refused.
-    right: usize,
-    refused_where_quadpack_is_right: usize,
-}
-
-impl Tally {
-    fn run(
-        &mut self,
-        id: &str,
-        f: &dyn Fn(f64) -> f64,
-        (a, b): (f64, f64),
-        value: f64,
-        tolerance: f64,
-    ) -> bool {
-        let outcome = Integrator::new().rel_tol(tolerance).integrate(f, a, b);
-        match &outcome {
-            Ok(r) => assert!(
-                (r.value - value).abs() <= tolerance * value.abs(),
-                "{id} at {tolerance}: {r:?}"
-            ),
-            Err(failure) => {
-                let is_divergent = matches!(failure.cause(), Error::Divergent { .. });
-                assert!(value.is_nan() || !is_divergent, "{id} at {tolerance}: {failure}");
-            }
-        }
-        self.runs += 1;
-        self.right += usize::from(outcome.is_ok() || value.is_nan());
-        outcome.is_ok()
-    }
-}
-
-impl field::Visitor for Tally {
-    fn case(
-        &mut self,
-        id: &str,
-        f: impl Fn(f64) -> f64,
-        range: (f64, f64),
-        value: f64,
-        quadpack: [(Verdict, usize); 3],
-    ) {
-        for (tolerance, (peer, _)) in field::TOLERANCES.into_iter().zip(quadpack) {
-            let is_refused = !self.run(id, &f, range, value, tolerance) && !value.is_nan();
-            self.refused_where_quadpack_is_right +=
-                usize::from(is_refused && peer == Verdict::Right);
-        }
-    }
-}
 
 #[track_caller]
 fn assert_right(f: fn(f64) -> f64, a: f64, b: f64, value: f64) {
@@ -72,41 +17,6 @@ fn assert_right(f: fn(f64) -> f64, a: f64, b: f64, value: f64) {
 
 fn cause(f: fn(f64) -> f64, a: f64, b: f64) -> Error {
     integrate(f, a, b).unwrap_err().into()
-}
-
-#[test]
-fn the_field_integrals_are_right_or_flagged() {
-    let mut tally = Tally::default();
-    field::visit(&mut tally);
-    println!("{tally:?}");
-    assert!(tally.right >= 657 && tally.refused_where_quadpack_is_right == 0);
-}
-
-#[test]
-fn the_awkward_integrals_are_right_or_flagged() {
-    let mut tally = Tally::default();
-    for (id, f, range, value) in awkward::CASES {
-        for tolerance in awkward::TOLERANCES {
-            tally.run(id, f, *range, *value, tolerance);
-        }
-    }
-    println!("{tally:?}");
-    assert!(tally.right >= 163);
-}
-
-#[test]
-fn the_awkward_families_are_right_or_flagged() {
-    let mut tally = Tally::default();
-    for (name, make) in awkward_families::FAMILIES {
-        let mut random = Random(2026);
-        for case in (0..awkward_families::MEMBERS).map(|_| make(&mut random)) {
-            for tolerance in TOLERANCES {
-                tally.run(name, &case.f, case.range, case.value, tolerance);
-            }
-        }
-    }
-    println!("{tally:?}");
-    assert!(tally.right >= 2931);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::f64::consts::{E, PI, SQRT_2};
 
 use quasiquad::{Error, Weight};
 
-use crate::needed::runs::*;
+use crate::guards::runs::*;
 
 #[test]
 fn a_kink_under_a_wave_at_twelve_digits() {

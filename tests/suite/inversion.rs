@@ -7,26 +7,9 @@ use num_complex::Complex64;
 use quasiquad::{Error, Estimate, Inversion, Real, Singularity, Warning, invert};
 
 use crate::catalogue::families::Random;
-use crate::catalogue::inversions::{self, Case};
+use crate::catalogue::inversions;
 use crate::support::{assert_near, largest};
-
-fn posed(case: &Case) -> Inversion<'static> {
-    let (a, b) = case.range;
-    if case.name == "abel" {
-        Inversion::volterra(case.kernel, &case.x, a, b).singularity(Singularity::Power(0.5))
-    } else {
-        Inversion::new(case.kernel, &case.x, a, b)
-    }
-}
-
-/// The relative L² error at so many even `points`, and the share of them at which the band holds the truth.
-fn score(u: &Estimate, exact: impl Fn(f64) -> f64, points: u32) -> (f64, f64) {
-    let (a, b) = u.spline().basis().partition().range();
-    let at = (0..points).map(|k| (a + (b - a) * f64::from(k) / f64::from(points - 1)).min(b));
-    let squares = |f: &dyn Fn(f64) -> f64| at.clone().map(|t| f(t).powi(2)).sum::<f64>();
-    let held = squares(&|t| f64::from((u.band(t).0..=u.band(t).1).contains(&exact(t))));
-    ((squares(&|t| u.eval(t) - exact(t)) / squares(&exact)).sqrt(), held / f64::from(points))
-}
+use crate::trials::tables::{posed, score};
 
 fn even(count: u32) -> Vec<f64> {
     (1..=count).map(|i| f64::from(i) / f64::from(count)).collect()

@@ -3,7 +3,7 @@ use std::f64::consts::{LN_2, PI};
 use libm::lgamma;
 use quasiquad::{Error, Integrator, Real, Weight, integrate_log};
 
-use crate::catalogue::families::Random;
+use crate::catalogue::likelihoods::log_sum;
 use crate::support::assert_near;
 
 const INF: f64 = f64::INFINITY;
@@ -13,41 +13,6 @@ fn assert_right(log_f: impl Fn(f64) -> f64, a: f64, b: f64, exact: f64) {
     let r = integrate_log(&log_f as &dyn Fn(f64) -> f64, a, b).unwrap();
     assert!(r.error <= r.tolerance);
     assert_near(r.value, exact, r.tolerance);
-}
-
-fn log_sum(a: f64, b: f64) -> f64 {
-    a.max(b) + (-(a - b).abs()).exp().ln_1p()
-}
-
-#[test]
-fn likelihoods_of_any_size_are_right() {
-    let mut r = Random(1);
-    for _ in 0..200 {
-        let (p, q, unit) = (r.scale(-1.0, 5.0), r.scale(-1.0, 5.0), r.scale(-30.0, 30.0));
-        let beta = lgamma(p) + lgamma(q) - lgamma(p + q);
-        assert_right(|x| (p - 1.0) * x.ln() + (q - 1.0) * (-x).ln_1p(), 0.0, 1.0, beta);
-        assert_right(|x| (p - 1.0) * (x / unit).ln() - x / unit, 0.0, INF, lgamma(p) + unit.ln());
-        let (at, height) = (unit * r.between(-1.0, 1.0), r.between(-1e6, 1e6));
-        let width = at.abs() * r.scale(-6.0, 1.0);
-        assert_right(
-            |x| height - ((x - at) / width).powi(2),
-            -INF,
-            INF,
-            height + (width * PI.sqrt()).ln(),
-        );
-    }
-}
-
-#[test]
-fn every_mode_of_a_mixture_counts() {
-    let mut r = Random(2);
-    for _ in 0..200 {
-        let [first, second] = [(); 2].map(|()| r.between(-1e3, 1e3));
-        let (width, weight) = (r.scale(-4.0, 0.0), r.between(-3.0, 3.0));
-        let bump = |x: f64, at: f64| -((x - at) / width).powi(2);
-        let exact = log_sum(0.0, weight) + (width * PI.sqrt()).ln() - 5e3;
-        assert_right(|x| log_sum(bump(x, first), weight + bump(x, second)) - 5e3, -INF, INF, exact);
-    }
 }
 
 #[test]

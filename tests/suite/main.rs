@@ -2,12 +2,16 @@
 
 #[path = "../catalogue/mod.rs"]
 mod catalogue;
+#[path = "../trials/mod.rs"]
+mod trials;
 #[macro_use]
 mod support;
 
 mod adaptive;
 mod bracket;
+mod catalogues;
 mod comparison;
+mod components;
 #[cfg(feature = "equations")]
 mod convolution;
 #[cfg(feature = "equations")]
@@ -19,20 +23,21 @@ mod first_kind;
 mod formulas;
 #[cfg(feature = "equations")]
 mod fredholm;
+mod guards;
 mod hard_cases;
 mod interpolant;
 #[cfg(feature = "equations")]
 mod inversion;
 #[cfg(feature = "equations")]
-mod judge;
-#[cfg(feature = "equations")]
 mod large;
 mod layers;
 mod log_scale;
+mod look_alikes;
+#[cfg(feature = "equations")]
+mod many_scales;
 #[cfg(feature = "equations")]
 mod marching;
 mod multiple;
-mod needed;
 #[cfg(feature = "equations")]
 mod nystrom;
 mod operators;

@@ -2,7 +2,6 @@ use std::f64::consts::PI;
 
 use quasiquad::{Complex, Error, Nonlinear, Real, Singularity, Volterra};
 
-use crate::catalogue::families::Random;
 use crate::solutions::error_from;
 use crate::support::*;
 
@@ -27,57 +26,6 @@ fn the_kernel_is_never_called_above_the_diagonal() {
         0.0,
         1e-8,
     );
-}
-
-#[test]
-fn random_volterra_equations_are_within_the_tolerance() {
-    let mut random = Random(1896);
-    for kind in (0..40).map(|i| i % 4) {
-        let (p, c, b, tolerance) = (
-            random.between(0.2, 0.8),
-            random.between(-3.0, 3.0),
-            random.between(1.0, 6.0),
-            random.scale(-10.0, -3.0),
-        );
-        let (equation, exact): (Volterra, Box<dyn Fn(f64) -> f64>) = match kind {
-            0 => (
-                Volterra::new(move |_, _| c, move |x| f64::from(x > p), 0.0, b),
-                Box::new(move |x| f64::from(x > p) * (c * (x - p)).exp()),
-            ),
-            1 => (
-                Volterra::new(move |x, t| 30.0 * p * (t - x), |x| x, 0.0, b),
-                Box::new(move |x| ((30.0 * p).sqrt() * x).sin() / (30.0 * p).sqrt()),
-            ),
-            // A delay: the kernel jumps along t = x − p, and u is a polynomial between multiples of p.
-            2 => {
-                let term = move |x: f64, n: i32| {
-                    (c * (x - f64::from(n) * p).max(0.0)).powi(n) / libm::tgamma(f64::from(n + 1))
-                };
-                (
-                    Volterra::new(move |x, t| c * f64::from(t < x - p), |_| 1.0, 0.0, 2.0),
-                    Box::new(move |x| (0..12).map(|n| term(x, n)).sum()),
-                )
-            }
-            _ => {
-                let beta = libm::tgamma(1.0 - p) * libm::tgamma(1.5) / libm::tgamma(2.5 - p);
-                (
-                    Volterra::new(
-                        |_, _| -1.0,
-                        move |x: f64| x.sqrt() + beta * x.powf(1.5 - p),
-                        0.0,
-                        b,
-                    )
-                    .singularity(Singularity::Power(p)),
-                    Box::new(f64::sqrt),
-                )
-            }
-        };
-        let u = equation
-            .rel_tol(tolerance)
-            .solve()
-            .unwrap_or_else(|failure| panic!("kind {kind} at {tolerance}: {failure}"));
-        assert!(error_from(&u, exact) <= tolerance, "kind {kind} at {tolerance}");
-    }
 }
 
 #[test]

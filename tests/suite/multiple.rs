@@ -7,82 +7,10 @@ use quasiquad::ndarray::array;
 use quasiquad::{Complex, Error, Integrator, Real, Region, Weight, integrate_over};
 
 use crate::catalogue::families::Random;
-use crate::catalogue::multiple::{self, Domain, TOLERANCES, Visitor};
-use crate::catalogue::multiple_families::{CURVES, Family, GENZ, MEMBERS};
 use crate::regions::{attempt, failure, plane, right, square};
 use crate::support::{assert_near, epsilons};
 
 const INF: f64 = f64::INFINITY;
-
-/// Our evaluations over those of `nquad`.
-struct Costs(Vec<f64>);
-
-impl Visitor for Costs {
-    fn case<const N: usize>(
-        &mut self,
-        id: &str,
-        f: impl Fn([f64; N]) -> f64 + Sync,
-        domain: &Domain<'_, N>,
-        value: f64,
-        nquad: [Option<usize>; 2],
-    ) {
-        for (tolerance, peer) in TOLERANCES.into_iter().zip(nquad) {
-            println!("{id} at {tolerance}");
-            if value.is_nan() {
-                assert_matches!(
-                    attempt(&f, &domain.region, tolerance).unwrap_err().cause(),
-                    Error::Divergent { .. }
-                );
-            } else {
-                let own = right(&f, &domain.region, tolerance, value);
-                self.0.extend(peer.map(|peer| own as f64 / peer as f64));
-            }
-        }
-    }
-}
-
-#[test]
-fn the_catalogue_is_right_at_less_than_the_cost_of_nquad() {
-    let mut costs = Costs(Vec::new());
-    multiple::visit(&mut costs);
-    let mean = (costs.0.iter().map(|cost| cost.ln()).sum::<f64>() / costs.0.len() as f64).exp();
-    println!("{mean:.3}, at worst {:.2}", costs.0.iter().copied().fold(0.0, f64::max));
-    assert!(mean < 0.6 && costs.0.iter().all(|&cost| cost < 3.0));
-}
-
-/// Each member is right, or refused if it diverges.
-fn check(families: &[Family]) {
-    fn run<const N: usize>(make: &Family, random: &mut Random, tolerances: &[f64]) {
-        let case = make.1(random, N);
-        let (f, region) = (|x: [f64; N]| (case.f)(&x), Region::new([case.range; N]));
-        for &tolerance in tolerances {
-            println!("{} in {N} variables at {tolerance}", make.0);
-            if case.value.is_nan() {
-                assert!(attempt(&f, &region, tolerance).is_err());
-            } else {
-                right(&f, &region, tolerance, case.value);
-            }
-        }
-    }
-    for family in families {
-        let mut random = Random(2026);
-        (0..MEMBERS).for_each(|_| run::<2>(family, &mut random, &TOLERANCES));
-        // In three variables these need more than the default budget.
-        if !["thin ring", "power at a rim"].contains(&family.0) {
-            run::<3>(family, &mut random, &TOLERANCES[..1]);
-        }
-    }
-}
-
-#[test]
-fn genzs_families_are_right() {
-    check(GENZ);
-}
-
-#[test]
-fn the_families_with_singular_curves_are_right() {
-    check(CURVES);
-}
 
 #[test]
 fn limits_may_vary_and_be_reversed_or_equal() {

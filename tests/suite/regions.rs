@@ -23,19 +23,18 @@ pub fn attempt<const N: usize>(
     Integrator::new().rel_tol(tolerance).integrate_over(f, region)
 }
 
-/// Asserts that the result is right and its error covers the true one, and returns its evaluations.
+/// Asserts that the result is right and its error covers the true one.
 #[track_caller]
 pub fn right<const N: usize>(
     f: Integrand<'_, N>,
     region: &Region<'_, N>,
     tolerance: f64,
     value: f64,
-) -> usize {
+) {
     let r = attempt(f, region, tolerance).unwrap();
     assert!(r.error <= tolerance * value.abs() * (1.0 + tolerance));
     // The closed forms of the families cancel a little.
     assert_near(r.value, value, r.error + 1e-13 * value.abs());
-    r.evaluations
 }
 
 pub fn failure(f: Integrand<'_, 2>, region: &Region<'_, 2>) -> Failure<Integral> {

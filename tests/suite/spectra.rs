@@ -29,29 +29,6 @@ fn assert_eigenvalues(operator: &IntegralOperator, expected: &[f64]) {
 }
 
 #[test]
-fn the_catalogue_meets_its_tolerances() {
-    for case in equations::all() {
-        let Form::Operator(kernel) = case.form else { continue };
-        let operator = IntegralOperator::new(kernel, case.range.0, case.range.1);
-        match (case.answer, case.factor) {
-            (Answer::Eigenvalues(values), Factor::Power(alpha)) => {
-                assert_eigenvalues(&operator.singularity(Singularity::Power(alpha)), values)
-            }
-            (Answer::Eigenvalues(values), _) => assert_eigenvalues(&operator, values),
-            (Answer::Determinant(value), _) => {
-                for tolerance in [1e-6, 1e-10] {
-                    let found =
-                        operator.clone().rel_tol(tolerance).determinant(case.lambda).unwrap();
-                    assert!(found.error <= tolerance * value);
-                    assert_near(found.value, value, found.error + 1e-15);
-                }
-            }
-            _ => unreachable!(),
-        }
-    }
-}
-
-#[test]
 fn eigenfunctions_are_right_within_their_errors_in_every_precision() {
     fn body<T: Real>() {
         let spectrum =

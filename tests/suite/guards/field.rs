@@ -1,4 +1,4 @@
-//! The rules that equations from the field need.
+//! Equations from the field.
 
 use quasiquad::Error;
 
@@ -6,7 +6,8 @@ use crate::catalogue::equation_families::FAMILIES;
 use crate::catalogue::families::Random;
 use crate::catalogue::field_equations;
 use crate::catalogue::posed::{Answer, Form, Posed, case};
-use crate::judge::{Verdict, run};
+use crate::trials::Verdict;
+use crate::trials::equations::run;
 
 fn named(id: &str) -> Posed {
     field_equations::all().into_iter().find(|case| case.id == id).unwrap()
@@ -18,12 +19,10 @@ fn member(name: &str, index: usize) -> Posed {
     (0..=index).map(|_| make(&mut random)).last().unwrap()
 }
 
-/// Asserts that the result is right and covered, and returns its evaluations.
+/// Asserts that the result is right and covered.
 #[track_caller]
-fn right(case: Posed, tolerance: f64) -> usize {
-    let run = run(&case, tolerance);
-    assert_eq!(run.verdict, Verdict::Right);
-    run.evaluations
+fn right(case: Posed, tolerance: f64) {
+    assert_eq!(run(&case, tolerance).verdict, Verdict::Right);
 }
 
 #[track_caller]
@@ -34,62 +33,52 @@ fn cause(case: Posed, tolerance: f64) -> Error {
     }
 }
 
-/// Fails if `is_detached` gives `Ok(false)`.
 #[test]
 fn transfer_that_nearly_conserves() {
     right(named("two-level-atom-1e-6"), 1e-6);
 }
 
-/// Fails if `is_a_seat` gives `false`.
 #[test]
 fn a_kernel_far_out_on_the_line() {
     right(named("mehler-shifted-300"), 1e-6);
 }
 
-/// Fails if `unit_of` gives `Ok(None)`.
 #[test]
 fn a_half_line_in_small_units() {
     right(named("half-line-1e-7"), 1e-10);
 }
 
-/// Fails if `outgrows_powers` gives `false`.
 #[test]
 fn a_queue_whose_first_mesh_fits() {
     assert_matches!(cause(member("queue with many solutions", 2), 1e-6), Error::Singular { .. });
 }
 
-/// Fails if `check_start` gives `Ok(())`.
 #[test]
 fn a_cordial_kernel_with_a_second_solution() {
     assert_matches!(cause(named("cordial-nonunique").lambda(1.5), 1e-6), Error::Singular { .. });
 }
 
-/// Fails if `is_swamped` gives `false`.
 #[test]
 fn a_chain_that_is_not_compact() {
     assert_matches!(cause(named("ar1-transition"), 1e-6), Error::ContinuousSpectrum { .. });
 }
 
-/// Fails if `is_worth_scaling` gives `false`.
 #[test]
 fn a_kernel_with_a_strong_drift() {
     right(named("advection-green-60"), 1e-6);
 }
 
-/// Fails if `is_more_than_rounding` gives `false`.
 #[test]
 fn an_epidemic_from_a_tiny_seed() {
-    assert!(right(named("kermack-mckendrick"), 1e-10) < 5_000_000);
+    right(named("kermack-mckendrick"), 1e-10);
 }
 
-/// Fails if `misses_badly` gives `false`.
 #[test]
 fn a_formula_that_cancels_throughout() {
     let kernel = Form::Fredholm(|x, t| 1e6 * ((1.0 + 1e-6 * x * t) - 1.0));
     right(case("", kernel, (0.0, 1.0), Answer::Exact(|x| 1.0 + 0.75 * x)).rhs(|_| 1.0), 1e-8);
 }
 
-/// Fails if `lies_beyond_all_weight` gives `Ok(false)`.
 #[test]
 fn a_kernel_that_overflows_once_it_is_gone() {
     fn logistic(x: f64) -> f64 {
@@ -99,52 +88,43 @@ fn a_kernel_that_overflows_once_it_is_gone() {
     right(case("", kernel, (f64::NEG_INFINITY, f64::INFINITY), Answer::Value(0.5)), 1e-6);
 }
 
-/// Fails if `is_rough_at` gives `false`.
 #[test]
 fn a_root_under_a_singular_factor() {
     right(named("renewal-weibull-0.5"), 1e-6);
 }
 
-/// Fails if `lost_at_diagonal` gives `Ok(T::zero())`.
 #[test]
 fn a_steep_root_under_a_steep_factor() {
     right(member("rough kernel under a factor", 28), 1e-6);
 }
 
-/// Fails if `is_truly_missed` gives `true`.
 #[test]
 fn eigenfunctions_that_are_unbounded() {
     right(member("determinant with a singular end", 2), 1e-6);
 }
 
-/// Fails if `share_out` gives `()`.
 #[test]
 fn a_determinant_with_a_singular_end() {
     right(named("hard-edge-neg0.5-s1"), 1e-6);
 }
 
-/// Fails if `has_value_at` gives `true`.
 #[test]
 fn a_mean_from_the_lower_limit() {
-    assert!(right(named("pm-euler"), 1e-10) < 1_000_000);
+    right(named("pm-euler"), 1e-10);
 }
 
-/// Fails if `is_near_underflow` gives `false`.
 #[test]
 fn a_square_that_underflows() {
     right(member("far determinant", 24), 1e-10);
 }
 
-/// Fails if `is_steady` gives `false`.
 #[test]
 fn a_jump_on_the_diagonal() {
-    assert!(right(named("det-jump"), 1e-7) < 4_000_000);
+    right(named("det-jump"), 1e-7);
 }
 
-/// Fails if `creeps` gives `false`.
 #[test]
 fn a_wave_that_never_ends() {
     let run = run(&named("lalesco-spectrum"), 1e-6);
     assert_matches!(run.verdict, Verdict::Refused { cause: Error::NoConvergence { .. }, .. });
-    assert!(run.evaluations < 40_000_000);
 }

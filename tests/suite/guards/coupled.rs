@@ -1,4 +1,4 @@
-//! The rules for large equations, systems, derivatives and the first kind.
+//! Large equations, systems, derivatives and the first kind.
 
 use num_complex::Complex64;
 use quasiquad::{
@@ -18,19 +18,16 @@ fn solves_band(band: fn(f64) -> (f64, f64)) -> bool {
     outcome.is_ok_and(|u| (u.eval(0.5) - 1.0 - 350f64.cos()).abs() <= u.error())
 }
 
-/// Fails if `is_unresolved` gives `false`.
 #[test]
 fn a_ridge_that_cuts_the_corner_of_a_block() {
     assert!(solves_band(|x| (0.9 - x, 0.903 - x)));
 }
 
-/// Fails if `has_missed_a_feature` gives `false`.
 #[test]
 fn a_ridge_that_the_nodes_meet_and_a_survey_does_not() {
     assert!(solves_band(|x| (0.9 - x, 0.9015 - x)));
 }
 
-/// Fails if `kept_in_sight` gives `T::infinity()`.
 #[test]
 fn a_wave_that_dies_down_and_returns() {
     // u = exp(15 sin(x/300) + ix).
@@ -46,7 +43,6 @@ fn a_wave_that_dies_down_and_returns() {
     );
 }
 
-/// Fails if `seams` gives `Ok(Vec::new())`.
 #[test]
 fn many_modes_of_a_kernel_made_of_blocks() {
     let blocks = IntegralOperator::new(
@@ -57,7 +53,6 @@ fn many_modes_of_a_kernel_made_of_blocks() {
     assert!(blocks.max_evaluations(1_500_000).rel_tol(1e-6).spectrum(41).is_ok());
 }
 
-/// Fails if `outgrows_panel` gives `false`.
 #[test]
 fn a_small_seed_of_fast_growth_under_a_derivative() {
     let equation = IntegroDifferential::volterra(|_, _| 0.0, |_| -900.0, 0.0, 0.5)
@@ -67,7 +62,6 @@ fn a_small_seed_of_fast_growth_under_a_derivative() {
     assert!(!outcome.is_ok_and(|u| f64::abs(u.eval(0.5)) < 1e100));
 }
 
-/// Fails if `layer_width` gives `None`.
 #[test]
 fn a_thin_layer_at_an_outflow() {
     let flow = IntegroDifferential::fredholm(|_, t| 1e-3 * t, |_| 0.0, 0.0, 1.0)
@@ -82,7 +76,6 @@ fn a_thin_layer_at_an_outflow() {
     );
 }
 
-/// Fails if `touches_an_anchor` gives `false`.
 #[test]
 fn a_root_at_the_start_of_the_first_kind() {
     let u = FirstKind::volterra(|_, _| 1.0, |x: f64| x.powf(1.5) / 1.5, 0.0, 1.0)
@@ -92,7 +85,6 @@ fn a_root_at_the_start_of_the_first_kind() {
     assert!(u.eval(0.0).abs() <= u.error());
 }
 
-/// Fails if `beyond_a_root` gives `T::one()`.
 #[test]
 fn a_far_lower_power_there() {
     let u = FirstKind::volterra(|_, _| 1.0, |x: f64| x.powf(1.04) / 1.04, 0.0, 1.0)
@@ -102,14 +94,12 @@ fn a_far_lower_power_there() {
     assert!(u.eval(0.0).abs() <= u.error());
 }
 
-/// Fails if `keeps_growing` gives `false`.
 #[test]
 fn data_of_the_first_kind_that_do_not_start_from_zero() {
     let failure = FirstKind::volterra(|_, _| 1.0, |_| 1.0, 0.0, 1.0).solve().unwrap_err();
     assert_matches!(failure.cause(), Error::UnboundedSolution { .. });
 }
 
-/// Fails if `standing_out` gives `None`.
 #[test]
 fn a_short_pulse_on_a_smooth_right_hand_side_or_coefficient() {
     for center in [0.02, 3.33, 5.0, 7.777, 9.9] {
@@ -135,13 +125,11 @@ fn is_singular_from(c: f64) -> bool {
     outcome.is_err_and(|failure| matches!(failure.cause(), Error::Singular { .. }))
 }
 
-/// Fails if `starts_a_second_solution` gives `false`.
 #[test]
 fn a_first_kind_kernel_that_changes_sign_from_the_start() {
     assert!(is_singular_from(0.0));
 }
 
-/// Fails if `zeros_of_diagonal` gives `Vec::new()`.
 #[test]
 fn one_that_does_so_from_a_place_inside() {
     assert!(is_singular_from(0.3));

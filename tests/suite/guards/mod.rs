@@ -1,5 +1,5 @@
-//! For each rule of judgement, a problem that goes wrong without it: with a wrong number, a refusal,
-//! a wrong cause or several times the work. `tests/ablation/run.py` checks that each does.
+//! Problems that each go wrong without one of the solvers' heuristics: with a wrong number, a refusal or a
+//! false cause. What they cost is the scorecard's business.
 
 mod catalogued;
 #[cfg(feature = "equations")]

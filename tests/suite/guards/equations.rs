@@ -27,12 +27,11 @@ fn moving_peak() -> Fredholm<'static> {
     Fredholm::convolution(|s: f64| lorentzian(s) / PI, rhs, -INF, INF).lambda(0.5)
 }
 
-/// Asserts that the solution is within its own error, and returns its evaluations.
+/// Asserts that the solution is within its own error.
 #[track_caller]
-fn right(outcome: Outcome, exact: impl Fn(f64) -> f64) -> usize {
+fn right(outcome: Outcome, exact: impl Fn(f64) -> f64) {
     let u = outcome.unwrap();
     assert_near(error_from(&u, exact), 0.0, 0.01);
-    u.evaluations()
 }
 
 #[track_caller]
@@ -40,7 +39,6 @@ fn cause(outcome: Outcome) -> Error {
     outcome.unwrap_err().into()
 }
 
-/// Fails if `is_only_noisy` gives `false`.
 #[test]
 fn a_kernel_from_a_fine_table() {
     let table = |s: f64| {
@@ -66,60 +64,51 @@ fn a_kernel_that_cancels_on_the_diagonal() {
     assert_near(noisy.eval(0.3), sound.eval(0.3), 2e-7);
 }
 
-/// Fails if `shows_no_integral` gives `false`.
 #[test]
 fn a_row_with_no_integral() {
     right(slow_tail().rel_tol(1e-4).solve(), lorentzian);
 }
 
-/// Fails if `has_truncated_rows` gives `false`.
 #[test]
 fn a_tail_that_the_rows_leave_out() {
     right(slow_tail().rel_tol(1e-6).solve(), lorentzian);
 }
 
-/// Fails if `decaying_unit` gives `T::one()`.
 #[test]
 fn a_mesh_that_reaches_far_under_such_rows() {
     right(slow_tail().rel_tol(1e-8).solve(), lorentzian);
 }
 
-/// Fails if `shows_undeclared_singularity` gives `false`.
 #[test]
 fn a_factor_that_was_not_declared() {
     let equation = Fredholm::convolution(|s: f64| -0.5 * s.abs().powf(-0.75), |x| x, 1.0, 2.0);
     assert_matches!(cause(equation.rel_tol(1e-10).solve()), Error::UndeclaredSingularity { .. });
 }
 
-/// Fails if `needs_point_mass` gives `false`.
 #[test]
 fn a_weight_that_is_singular_at_the_ends() {
     let equation = Fredholm::new(|x: f64, t: f64| x * t / (1.0 - t * t).sqrt(), |x| x, -1.0, 1.0);
     right(equation.lambda(1.0 / PI).rel_tol(1e-7).solve(), |x| 2.0 * x);
 }
 
-/// Fails if `allow_for_delicate_stretches` gives `Ok(())`.
 #[test]
 fn the_same_in_a_nonlinear_equation() {
     let kernel = |x: f64, t: f64, u: f64| 0.1 * x * u * u * (1.0 - t).powf(-0.7);
     right(Nonlinear::fredholm(kernel, |x| 1.0 - x / 3.0, 0.0, 1.0).rel_tol(1e-7).solve(), |_| 1.0);
 }
 
-/// Fails if `looks_singular` gives `false`.
 #[test]
 fn a_solution_that_is_rough_at_an_end() {
     let equation = Fredholm::new(|_, _| 0.5, |x: f64| x.powf(0.3), 0.0, 1.0).rel_tol(1e-6);
-    assert!(right(equation.solve(), |x| x.powf(0.3) + 1.0 / 1.3) < 2_000_000);
+    right(equation.solve(), |x| x.powf(0.3) + 1.0 / 1.3);
 }
 
-/// Fails if `is_integrable_toward` gives `false`.
 #[test]
 fn the_integral_of_a_slow_tail() {
     let u = Fredholm::new(|_, _| 0.0, lorentzian, 0.0, INF).rel_tol(1e-4).solve().unwrap();
     assert_near(u.integral().unwrap(), PI / 2.0, 1e-4);
 }
 
-/// Fails if `weigh_long_tails` gives `()`.
 #[test]
 fn a_tail_that_is_small_but_long() {
     let u = Fredholm::new(|_, _| 0.0, |x: f64| (1.0 + x).powf(-1.5), 0.0, INF)
@@ -129,7 +118,6 @@ fn a_tail_that_is_small_but_long() {
     assert_near(u.integral().unwrap(), 2.0, 2e-3);
 }
 
-/// Fails if `resolves` gives `true`.
 #[test]
 fn a_peak_on_the_diagonal_far_out() {
     right(moving_peak().rel_tol(1e-7).solve(), lorentzian);
@@ -139,7 +127,6 @@ fn a_peak_on_the_diagonal_far_out() {
     right(moving_peak().rel_tol(1e-9).solve(), lorentzian);
 }
 
-/// Fails if `trusted_features` gives `&[]`.
 #[test]
 fn a_jump_in_the_right_hand_side() {
     let equation =
@@ -147,7 +134,6 @@ fn a_jump_in_the_right_hand_side() {
     right(equation.solve(), |x| f64::from(x > 0.3) + 0.7);
 }
 
-/// Fails if `is_flat_at_anchors` gives `true`.
 #[test]
 fn a_right_hand_side_that_is_steep_at_a_limit() {
     let beta = libm::tgamma(0.4) * libm::tgamma(1.5) / libm::tgamma(1.9);
@@ -163,21 +149,18 @@ fn a_right_hand_side_that_is_steep_at_a_limit() {
     );
 }
 
-/// Fails if `needs_patch` gives `false`.
 #[test]
 fn a_solution_that_is_steep_between_two_numbers() {
     let equation = Fredholm::new(|_, _| 0.5, |x: f64| (1.0 - x).powf(0.3), 0.0, 1.0);
     right(equation.rel_tol(1e-7).solve(), |x| (1.0 - x).powf(0.3) + 1.0 / 1.3);
 }
 
-/// Fails if `has_stopped_falling` gives `false`.
 #[test]
 fn an_error_that_rounding_holds_up() {
     let equation = Volterra::new(|x: f64, t: f64| t - x, |_| 1.0, 0.0, 10.0).rel_tol(2e-14);
     assert_matches!(cause(equation.solve()), Error::ToleranceUnreachable { .. });
 }
 
-/// Fails if `is_above_tolerance` gives `false`.
 #[test]
 fn a_tolerance_below_the_floor() {
     let equation =
@@ -185,34 +168,29 @@ fn a_tolerance_below_the_floor() {
     assert_matches!(cause(equation.rel_tol(1e-13).solve()), Error::ToleranceUnreachable { .. });
 }
 
-/// Fails if `rows_improve` gives `false`.
 #[test]
 fn a_floor_that_better_rows_lower() {
     let equation = Volterra::new(|x: f64, t: f64| -2.0 * (x - t).sinh(), |_| 1.0, 0.0, 15.0);
     right(equation.rel_tol(1e-4).solve(), |x| 2.0 * x.cos() - 1.0);
 }
 
-/// Fails if `is_hopeless` gives `false`.
 #[test]
 fn a_solution_that_grows_for_ever() {
     let equation = Fredholm::new(|_, t: f64| (-t).exp() / 2.0, |x| x, 0.0, INF).max_unknowns(1000);
     assert_matches!(cause(equation.solve()), Error::NoConvergence { .. });
 }
 
-/// Fails if `is_spreading` gives `true`.
 #[test]
 fn slow_progress_on_a_finite_range() {
     let equation = Fredholm::new(|x: f64, _| f64::from(x > 0.3), |_| 1.0, 0.0, 1.0).lambda(0.5);
     right(equation.rel_tol(1e-4).solve(), |x| 1.0 + f64::from(x > 0.3) * 0.5 / 0.65);
 }
 
-/// Fails if `has_converged` gives `error <= tolerance`.
 #[test]
 fn an_error_that_only_a_check_shows() {
     right(slow_tail().rel_tol(1e-3).solve(), lorentzian);
 }
 
-/// Fails if `may_be_too_coarse` gives `false`.
 #[test]
 fn a_first_mesh_with_no_solution() {
     // The kernel's eigenfunction is 1 + P₁₆, which the first panel's nodes take for 1.
@@ -227,32 +205,11 @@ fn a_first_mesh_with_no_solution() {
     right(equation.solve(), |x| -33.0 * shape(x));
 }
 
-/// Fails if `discount` gives `T::one()`.
-#[test]
-fn a_check_whose_fine_solve_is_far_better() {
-    assert!(love(1.0).rel_tol(1e-10).solve().unwrap().evaluations() < 10_000);
-}
-
-/// Fails if `needs_second_look` gives `true`.
-#[test]
-fn a_check_beside_many_narrow_panels() {
-    let equation = Fredholm::new(|_, _| 0.5, |x: f64| x.powf(0.3), 0.0, 1.0).rel_tol(1e-4);
-    assert!(equation.solve().unwrap().evaluations() < 1_000_000);
-}
-
-/// Fails if `serves_as_check` gives `false`.
-#[test]
-fn a_refinement_that_splits_everything() {
-    assert!(love(1.0).rel_tol(1e-10).solve().unwrap().unknowns() <= 32);
-}
-
-/// Fails if `is_far_out` gives `false`.
 #[test]
 fn rows_so_far_out_that_their_peak_is_rounded() {
     right(moving_peak().rel_tol(1e-10).solve(), lorentzian);
 }
 
-/// Fails if `is_off_its_node` gives `false`.
 #[test]
 fn a_range_whose_nodes_are_rounded() {
     let equation = Fredholm::new(|_, _| 0.5, |x: f64| (3.0 * (x - 1e6)).sin(), 1e6, 1e6 + 1.0);
@@ -261,7 +218,6 @@ fn a_range_whose_nodes_are_rounded() {
     });
 }
 
-/// Fails if `is_lost_in_noise` gives `false`.
 #[test]
 fn newtons_method_beside_a_fold() {
     let kernel = |x: f64, t: f64, u: f64| x.min(t) * (1.0 - x.max(t)) * u.exp();
@@ -271,7 +227,6 @@ fn newtons_method_beside_a_fold() {
     }
 }
 
-/// Fails if `descends` gives `true`.
 #[test]
 fn a_full_step_that_overshoots() {
     let equation =
@@ -279,21 +234,18 @@ fn a_full_step_that_overshoots() {
     right(equation.solve(), |_| 1.0);
 }
 
-/// Fails if `is_as_good_as_singular` gives `false`.
 #[test]
 fn an_equation_a_few_roundings_from_singular() {
     let equation = Fredholm::new(|x: f64, t: f64| x * t, |x| x, 0.0, 1.0).lambda(3.0 - 1e-13);
     assert_matches!(cause(equation.rel_tol(1e-6).solve()), Error::Singular { .. });
 }
 
-/// Fails if `may_be_too_wide` gives `false`.
 #[test]
 fn logistic_growth_from_a_seed() {
     let equation = Nonlinear::volterra(|_, _, u: f64| u * (1.0 - u), |_| 1e-12, 0.0, 60.0);
     right(equation.rel_tol(1e-3).solve(), |x| 1.0 / (1.0 + (1e12 - 1.0) * (-x).exp()));
 }
 
-/// Fails if `is_within_defects` gives `false`.
 #[test]
 fn a_march_to_a_tolerance_below_rounding() {
     let equation =
@@ -301,21 +253,18 @@ fn a_march_to_a_tolerance_below_rounding() {
     assert_matches!(cause(equation.rel_tol(1e-13).solve()), Error::ToleranceUnreachable { .. });
 }
 
-/// Fails if `hides_growth` gives `false`.
 #[test]
 fn an_unstable_balance_that_is_barely_disturbed() {
     let equation = Volterra::new(|_, _| 1.0, |x| 1.0 - x + 1e-8, 0.0, 300.0);
     right(equation.rel_tol(1e-3).solve(), |x| 1.0 + 1e-8 * x.exp());
 }
 
-/// Fails if `has_collapsed` gives `false`.
 #[test]
 fn an_epidemic_that_dies_out() {
     let equation = Nonlinear::fredholm(|_, _, u: f64| 0.5 * (1.0 - (-u).exp()), |_| 0.0, 0.0, 1.0);
     assert!(equation.guess(|_| 1.0).solve().unwrap().is_trivial());
 }
 
-/// Fails if `narrowest_step` gives `narrowest_at(here.x)`.
 #[test]
 fn abels_equation_away_from_zero() {
     let equation =
@@ -325,7 +274,6 @@ fn abels_equation_away_from_zero() {
     });
 }
 
-/// Fails if `strictly_between` gives `&[]`.
 #[test]
 fn a_bump_between_the_nodes() {
     let rhs = |x: f64| (-x).exp() + (-((x - 1000.2) / 8.0).powi(2)).exp();
@@ -333,14 +281,12 @@ fn a_bump_between_the_nodes() {
     assert_near(u.eval(1000.2), 1.0, 1e-3);
 }
 
-/// Fails if `largest_beyond` gives `Ok(T::zero())`.
 #[test]
 fn a_solution_that_settles_far_out() {
     let rise = |x: f64| x / (1e3 + x);
     right(Fredholm::new(|_, _| 0.0, rise, 0.0, INF).rel_tol(1e-2).solve(), rise);
 }
 
-/// Fails if `unseen_on` gives `T::zero()`.
 #[test]
 fn a_mode_that_the_first_mesh_cannot_hold() {
     let hidden = |x: f64, t: f64| 1.0 + 4.0 * (80.0 * PI * x).cos() * (80.0 * PI * t).cos();
@@ -348,7 +294,6 @@ fn a_mode_that_the_first_mesh_cannot_hold() {
     assert_near(spectrum.values()[0].re, 2.0, 2e-6);
 }
 
-/// Fails if `is_real_but_for_rounding` gives `false`.
 #[test]
 fn real_eigenvalues_of_a_kernel_that_is_not_symmetric() {
     // A similarity makes the Poisson kernel uneven. Its eigenvalues 2π/2ᵏ stay, all double but the first.
@@ -360,7 +305,6 @@ fn real_eigenvalues_of_a_kernel_that_is_not_symmetric() {
     }
 }
 
-/// Fails if `lacking` gives `T::zero()`.
 #[test]
 fn a_determinant_whose_modes_the_first_mesh_cannot_hold() {
     let operator =

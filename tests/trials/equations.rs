@@ -1,43 +1,52 @@
-//! Solving a posed equation, and holding the result against its answer. A benchmark shares this.
+//! Single equations of the second kind, spectra and determinants.
 
-use quasiquad::{
-    Error, Failure, Fredholm, IntegralOperator, Nonlinear, Singularity, Solution, Spectrum,
-    Volterra,
-};
+use quasiquad::{Fredholm, IntegralOperator, Nonlinear, Singularity, Solution, Spectrum, Volterra};
 
+use super::{Draw, Measure, Run, Trial, judge};
+use crate::catalogue::equation_families::{self, Family};
+use crate::catalogue::equations::{self, Factor};
+use crate::catalogue::field_equations::{self, TOLERANCES};
 use crate::catalogue::posed::{Answer, Kind, Posed};
+use crate::catalogue::{manufactured, many_scales};
 
 /// The reference values have 12 digits or more.
 const REFERENCE_ERROR: f64 = 1e-12;
 
-/// Errors are relative to what the tolerance is.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Verdict {
-    Right,
-    /// Within the tolerance, but not within the reported error.
-    Uncovered {
-        error: f64,
-        reported: f64,
-    },
-    Wrong {
-        error: f64,
-    },
-    /// With the error of the best attempt, or NaN.
-    Refused {
-        cause: Error,
-        error: f64,
-    },
+pub fn all(draw: Draw) -> Vec<Trial> {
+    let mut trials = listed("equation catalogue", equations::all().into_iter().map(Posed::from));
+    trials.extend(listed("field equations", field_equations::all()));
+    trials.extend(seeded(
+        equation_families::FAMILIES,
+        equation_families::MEMBERS,
+        &TOLERANCES,
+        draw,
+    ));
+    trials.extend(manufactured(draw));
+    trials.extend(seeded(many_scales::FAMILIES, many_scales::MEMBERS, &TOLERANCES, draw));
+    trials
 }
 
-pub struct Run {
-    pub verdict: Verdict,
-    pub evaluations: usize,
+fn trials(tolerances: &[f64], name: (&'static str, &str), case: Posed) -> Vec<Trial> {
+    let has_answer = !matches!(case.answer, Answer::Refusal);
+    Trial::at_each(tolerances, name, has_answer, move |tolerance| run(&case, tolerance))
 }
 
-struct Measure {
-    error: f64,
-    reported: f64,
-    evaluations: usize,
+pub fn listed(catalogue: &'static str, cases: impl IntoIterator<Item = Posed>) -> Vec<Trial> {
+    cases.into_iter().flat_map(|case| trials(&TOLERANCES, (catalogue, case.id), case)).collect()
+}
+
+pub fn seeded(families: &[Family], count: usize, tolerances: &[f64], draw: Draw) -> Vec<Trial> {
+    let mut all = Vec::new();
+    for &(family, make) in families {
+        for (name, case) in draw.members(count, make) {
+            all.extend(trials(tolerances, (family, &name), case));
+        }
+    }
+    all
+}
+
+pub fn manufactured(draw: Draw) -> Vec<Trial> {
+    seeded(manufactured::FAMILIES, manufactured::MEMBERS, &manufactured::TOLERANCES, draw)
 }
 
 pub fn run(case: &Posed, tolerance: f64) -> Run {
@@ -46,9 +55,10 @@ pub fn run(case: &Posed, tolerance: f64) -> Run {
     macro_rules! with_options {
         ($problem:expr) => {{
             let problem = $problem.rel_tol(tolerance);
-            match case.power {
-                Some(alpha) => problem.singularity(Singularity::Power(alpha)),
-                None => problem,
+            match case.factor {
+                Factor::One => problem,
+                Factor::Log => problem.singularity(Singularity::Log),
+                Factor::Power(alpha) => problem.singularity(Singularity::Power(alpha)),
             }
         }};
     }
@@ -78,7 +88,7 @@ pub fn run(case: &Posed, tolerance: f64) -> Run {
                 with_options!(IntegralOperator::new(kernel, a, b)).determinant(case.lambda);
             return judge(outcome, tolerance, |found| Measure {
                 error: (found.value / value - 1.0).abs(),
-                reported: found.error / value.abs(),
+                reported: found.error / value.abs() + REFERENCE_ERROR,
                 evaluations: found.evaluations,
             });
         }
@@ -86,25 +96,8 @@ pub fn run(case: &Posed, tolerance: f64) -> Run {
     judge(solution, tolerance, |u| of_solution(case, u))
 }
 
-fn judge<R>(
-    outcome: Result<R, Failure<R>>,
-    tolerance: f64,
-    measure: impl Fn(&R) -> Measure,
-) -> Run {
-    let found = outcome.as_ref().map_or_else(Failure::best, Some).map(measure);
-    let nothing = Measure { error: f64::NAN, reported: f64::NAN, evaluations: 0 };
-    let Measure { error, reported, evaluations } = found.unwrap_or(nothing);
-    let verdict = match outcome {
-        Err(failure) => Verdict::Refused { cause: failure.cause().clone(), error },
-        Ok(_) if error <= reported + REFERENCE_ERROR && error <= tolerance => Verdict::Right,
-        Ok(_) if error <= tolerance => Verdict::Uncovered { error, reported },
-        Ok(_) => Verdict::Wrong { error },
-    };
-    Run { verdict, evaluations }
-}
-
 /// The largest modulus, or NaN if there is a NaN or nothing.
-fn largest(values: impl Iterator<Item = f64>) -> f64 {
+pub fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
 }
 
@@ -124,21 +117,26 @@ fn points((a, b): (f64, f64)) -> Vec<f64> {
 }
 
 fn of_solution(case: &Posed, u: &Solution) -> Measure {
-    let tabulate = |exact: &dyn Fn(f64) -> f64| {
-        let known =
-            points(case.range).into_iter().chain(case.at.iter().copied()).map(|x| (x, exact(x)));
-        known.filter(|known| known.1.is_finite()).collect()
-    };
-    let known: Vec<(f64, f64)> = match &case.answer {
-        Answer::Exact(exact) => tabulate(exact),
-        Answer::Closure(exact) => tabulate(&**exact),
-        Answer::Points(points) => points.to_vec(),
-        _ => Vec::new(),
-    };
+    let sites = || points(case.range).into_iter().chain(case.at.iter().copied());
+    match &case.answer {
+        Answer::Exact(exact) => measure_at(u, sites().map(|x| (x, exact(x)))),
+        Answer::Closure(exact) => measure_at(u, sites().map(|x| (x, exact(x)))),
+        Answer::Points(points) => measure_at(u, points.iter().copied()),
+        _ => measure_at(u, std::iter::empty()),
+    }
+}
+
+pub fn measure_against(u: &Solution, exact: &dyn Fn(f64) -> f64) -> Measure {
+    measure_at(u, points(u.range()).into_iter().map(|x| (x, exact(x))))
+}
+
+/// Holds `u` against the `known` points and values, where those are finite.
+fn measure_at(u: &Solution, known: impl Iterator<Item = (f64, f64)>) -> Measure {
+    let known = Vec::from_iter(known.filter(|known| known.1.is_finite()));
     let size = largest(known.iter().map(|known| known.1));
     Measure {
         error: largest(known.iter().map(|&(x, value)| u.eval(x) - value)) / size,
-        reported: u.error() / size,
+        reported: u.error() / size + REFERENCE_ERROR,
         evaluations: u.evaluations(),
     }
 }
@@ -148,6 +146,7 @@ fn of_spectrum(case: &Posed, spectrum: &Spectrum) -> Measure {
     let real = |&(rank, value): &(usize, f64)| (rank, value, (values[rank] - value).norm());
     let known: Vec<(usize, f64, f64)> = match case.answer {
         Answer::Eigenvalues(known) => known.iter().map(real).collect(),
+        Answer::Leading(ref all) => all.iter().copied().enumerate().map(|one| real(&one)).collect(),
         Answer::Geometric(first, ratio) => {
             (0..values.len()).map(|rank| real(&(rank, first * ratio.powi(rank as i32)))).collect()
         }
@@ -166,7 +165,7 @@ fn of_spectrum(case: &Posed, spectrum: &Spectrum) -> Measure {
         known.iter().map(|known| known.2 - spectrum.errors()[known.0]).fold(f64::MIN, f64::max);
     Measure {
         error: error / size,
-        reported: (error - shortfall) / size,
+        reported: (error - shortfall) / size + REFERENCE_ERROR,
         evaluations: spectrum.evaluations(),
     }
 }
