@@ -14,17 +14,23 @@ from records import Sitting
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/score", description=__doc__)
     groups = "integrals, multiple, equations, coupled or tables"
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"a family, or one of {groups}; all by default")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"a family, or one of {groups}; all by default"
+    )
     parser.add_argument("--seed", type=int, default=2026, help="of the families; the code was tuned on 2026")
-    parser.add_argument("--by-family", action="store_true", help="give a row to each family, not to each group")
+    parser.add_argument(
+        "--by-family", action="store_true", help="give a row to each family, not to each group"
+    )
     parser.add_argument("--most", type=int, default=5, help="how many losses to list for each family")
     other = parser.add_mutually_exclusive_group()
-    other.add_argument("--against", metavar="COMMIT", help="run the same trials on this commit too, and compare")
+    other.add_argument(
+        "--against", metavar="COMMIT", help="run the same trials on this commit too, and compare"
+    )
     other.add_argument(
         "--without",
         metavar="RULE",
         action="append",
-        help="show what is lost and gained without a heuristic of rules.txt, or without each if RULE is 'all'",
+        help="what is lost and gained without a heuristic of rules.txt; 'all' takes each in turn",
     )
     chosen = parser.parse_args()
     if not 0 <= chosen.seed < 2**64:
@@ -60,7 +66,11 @@ def main() -> None:
         before = Sitting(other, today.seed, today.names).records(reuse=True)
         pairs = report.paired(before, records)
         lost = report.losses(pairs)
-        print(f"\nAgainst {other.stem}, which runs {len(pairs)} of these trials:", *report.cost_ratios(pairs), sep="\n")
+        print(
+            f"\nAgainst {other.stem}, which runs {len(pairs)} of these trials:",
+            *report.cost_ratios(pairs),
+            sep="\n",
+        )
         print(f"Worse there than here: {report.counted(report.losses(report.paired(records, before)))}.")
         print(f"Worse here: {report.counted(lost)}.", *report.listed(lost, chosen.most), sep="\n")
         sys.exit(bool(lost))

@@ -1,4 +1,4 @@
-"""Builds the program that runs today's trials, against today's library, another commit's, or one with switches."""
+"""Builds today's trials against today's library, another commit's, or one with switches."""
 
 import re
 import shutil
@@ -28,7 +28,9 @@ def git(*arguments: str) -> bytes:
 def build(tree: Path, name: str) -> Path:
     """Trials that need a name which the library in `tree` does not export are left out."""
     sources = "".join(path.read_text() for folder in TRIALS for path in (tree / folder).rglob("*.rs"))
-    exported = set(re.findall(r"\w+", "".join(re.findall(r"pub use [^;]*;", (tree / "src/lib.rs").read_text()))))
+    exported = set(
+        re.findall(r"\w+", "".join(re.findall(r"pub use [^;]*;", (tree / "src/lib.rs").read_text())))
+    )
     lacking = sorted(set(re.findall(r'lacks = "(\w+)"', sources)) - exported)
     command = ["cargo", "rustc", "--quiet", "--release", "--target-dir", str(WORK / "build"), "--"]
     command += [f'--cfg=lacks="{one}"' for one in lacking]

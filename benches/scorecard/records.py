@@ -43,7 +43,9 @@ class Sitting:
         environment = os.environ | {"RAYON_NUM_THREADS": "1", "SWITCHED_OFF": self.switched_off}
         records: list[Record] = []
         while True:
-            command = [str(part) for part in (self.program, self.seed, shard, shards, len(records), *self.names)]
+            command = [
+                str(part) for part in (self.program, self.seed, shard, shards, len(records), *self.names)
+            ]
             done = subprocess.run(command, check=False, capture_output=True, text=True, env=environment)
             lines = done.stdout.splitlines()
             if done.returncode:
@@ -67,5 +69,7 @@ class Sitting:
             with ThreadPoolExecutor(shards) as pool:
                 parts = list(pool.map(self.shard, range(shards), [shards] * shards))
             file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_text("".join("\t".join(map(str, astuple(one))) + "\n" for part in parts for one in part))
+            file.write_text(
+                "".join("\t".join(map(str, astuple(one))) + "\n" for part in parts for one in part)
+            )
         return [parse(line) for line in file.read_text().splitlines()]

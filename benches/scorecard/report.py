@@ -69,7 +69,9 @@ def cost_ratios(pairs: list[Pair]) -> Iterator[str]:
     right = [pair for pair in pairs if {pair[0].grade, pair[1].grade} <= WITHIN_TOLERANCE]
     for group in dict.fromkeys(after.group for _, after in right):
         own = [pair for pair in right if pair[1].group == group]
-        calls = geometric_mean(max(after.evaluations, 1) / max(before.evaluations, 1) for before, after in own)
+        calls = geometric_mean(
+            max(after.evaluations, 1) / max(before.evaluations, 1) for before, after in own
+        )
         time = geometric_mean(after.seconds / before.seconds for before, after in own)
         yield f"{group}: {calls:.2f} of the calls, {time:.2f} of the time"
 
