@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use libm::{erfc, tgamma};
+use libm::erfc;
 use quasiquad::{Error, FirstKind, Singularity};
 
 use crate::coupled::{assert_solved, error};

@@ -2,12 +2,11 @@ use std::f64::consts::PI;
 use std::ops::ControlFlow;
 
 use quasiquad::{
-    Complex, Error, Failure, Fredholm, Nonlinear, Partition, QuasiInterpolant, Real, Rule,
-    Singularity, Solution, Toward, Volterra,
+    Complex, Error, Fredholm, Partition, QuasiInterpolant, Real, Rule, Singularity, Toward,
+    Volterra,
 };
 
-use crate::catalogue::equations::{self, Answer, Case, Factor, Form};
-use crate::solutions::{error_from, love, points, relative_error};
+use crate::solutions::{error_from, love, points};
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_complex::Complex64;
-use quasiquad::{Error, Estimate, Inversion, Real, Singularity, Warning, invert};
+use quasiquad::{Error, Inversion, Real, Warning, invert};
 
 use crate::catalogue::families::Random;
 use crate::catalogue::inversions;

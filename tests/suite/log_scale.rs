@@ -1,9 +1,7 @@
 use std::f64::consts::{LN_2, PI};
 
-use libm::lgamma;
 use quasiquad::{Error, Integrator, Real, Weight, integrate_log};
 
-use crate::catalogue::likelihoods::log_sum;
 use crate::support::assert_near;
 
 const INF: f64 = f64::INFINITY;

@@ -2,7 +2,7 @@ use std::f64::consts::{PI, TAU};
 
 use quasiquad::{Complex, Error, IntegralOperator, Real, Rule, Singularity};
 
-use crate::catalogue::equations::{self, Answer, Factor, Form};
+use crate::catalogue::equations::{self, Answer, Form};
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;

@@ -4,7 +4,7 @@ use quasiquad::{
     Error, Failure, Fredholm, IntegralOperator, Nonlinear, Singularity, Solution, Volterra,
 };
 
-use crate::solutions::{error_from, love};
+use crate::solutions::error_from;
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
