@@ -38,7 +38,12 @@ pub(super) fn weigh<T: Real, S: Store>(
         return Ok((edge, blame));
     };
     // A part that underflows just before it overflows has changed sign in an exponent. It has not grown there.
-    let has_switched = before.underflow && !after.underflow;
+    // At the very pole of the exponent nothing underflows, so the number before it is asked too.
+    let just_before = edge.inside
+        + (edge.inside - edge.outside).signum() * epsilons::<T>(2.0) * edge.inside.abs();
+    let has_switched = !after.underflow
+        && (before.underflow
+            || Evidence::take(sampler, just_before)?.flags.is_some_and(|flags| flags.underflow));
     if !outside.size.is_finite() {
         let is_step = has_switched && underflows_far_back(sampler, terrain, edge)?;
         return Ok((edge, if is_step { Blame::Unclear } else { blame }));
