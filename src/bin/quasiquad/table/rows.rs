@@ -18,6 +18,8 @@ use crate::outcome::{Problem, Result};
 const CHUNK: usize = 4 << 20;
 /// A column with more values than this does not name series.
 const MOST_GROUPS: usize = 100_000;
+/// What [`Groups`] holds for one short name, twice over, while its tables double.
+const BYTES_OF_GROUP: usize = 200;
 const SUMMARIES: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "mean", "average"];
 
 /// The line of each row, from 1: for every row that does not follow the one before, it and its line.
@@ -152,8 +154,9 @@ fn count_lines(text: &[u8]) -> usize {
 impl Reader<'_> {
     /// Refuses a `body` whose rows would not fit in memory, in parts and then joined.
     pub fn require_room(&self, body: &[u8]) -> Result<()> {
-        let columns = self.marks.len() + usize::from(self.layout.columns.by.is_some());
-        require_room(2 * count_lines(body) * columns * size_of::<f64>())
+        let (lines, by) = (count_lines(body), usize::from(self.layout.columns.by.is_some()));
+        let cells = lines * (self.marks.len() + by) * size_of::<f64>();
+        require_room(2 * (cells + by * lines.min(MOST_GROUPS) * BYTES_OF_GROUP))
     }
 
     pub fn read(&self, body: &[u8]) -> std::result::Result<Rows, Fault> {
