@@ -100,7 +100,9 @@ impl<T: Real, V: Scalar<T>> Block<'_, '_, '_, T, V> {
             self.advance(u, &step, T::one());
             let (scale, moved) = (max_modulus(&u.values), max_modulus(&step.change));
             // Tiles are made anew at each step, so their error is noise too.
+            // So is that of a formula which cancels, as 1 − 0.999999·exp(−u) does while u is small.
             let noise = epsilons::<T>(ROW_ROUNDING) * max_modulus(&sizes)
+                + rows.iter().fold(T::zero(), |max, row| max.larger(row.error))
                 + system.products.tiles().map_or(T::zero(), |tiles| tiles.error);
             if !is_linear
                 && has_collapsed(scale, first_scale)

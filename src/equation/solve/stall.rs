@@ -144,7 +144,8 @@ mod tests {
         let stalls = |floor, rows_ratio| {
             Stall::new().is_reached(Round { floor: Some(floor), rows_ratio, ..ROUND })
         };
-        assert!(stalls(1.1, 0.26) && !stalls(1.1, 0.24) && !stalls(0.9, 1.0));
+        assert!(stalls(5.0, 0.26) && !stalls(5.0, 0.24));
+        assert!(!stalls(1.1, 0.26) && !stalls(0.9, 1.0));
     }
 
     #[test]
