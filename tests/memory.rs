@@ -4,17 +4,18 @@
 
 use std::f64::consts::FRAC_1_PI;
 
+use cap::Cap;
 use peak_alloc::PeakAlloc;
-use quasiquad::{Fredholm, Partition, Rule, Volterra, invert};
+use quasiquad::{Error, Fredholm, Partition, Rule, Volterra, integrate, invert};
 
 #[global_allocator]
-static ALLOCATOR: PeakAlloc = PeakAlloc;
+static ALLOCATOR: Cap<PeakAlloc> = Cap::new(PeakAlloc, usize::MAX);
 
 fn peak_bytes(work: impl FnOnce()) -> f64 {
-    ALLOCATOR.reset_peak_usage();
-    let before = ALLOCATOR.current_usage();
+    PeakAlloc.reset_peak_usage();
+    let before = PeakAlloc.current_usage();
     work();
-    (ALLOCATOR.peak_usage() - before) as f64
+    (PeakAlloc.peak_usage() - before) as f64
 }
 
 #[test]
@@ -50,5 +51,19 @@ fn solvers_stay_within_their_memory() {
         let bytes = inversion(count) / f64::from(count);
         println!("an inversion of {count} samples: {bytes:.0} bytes each");
         assert!(bytes < most);
+    }
+
+    ALLOCATOR.set_limit(300_000_000).unwrap();
+    for (width, is_kinked, fits) in
+        [(300_000, false, false), (1000, true, false), (1000, false, true)]
+    {
+        let place = |k: u32| if is_kinked { (f64::from(k) + 0.5) / f64::from(width) } else { 0.0 };
+        match integrate(|x: f64| Vec::from_iter((0..width).map(|k| (x - place(k)).abs())), 0.0, 1.0)
+        {
+            Ok(r) => assert!((r.value[0] - 0.5 + place(0) * (1.0 - place(0))).abs() <= r.tolerance),
+            Err(failure) => {
+                assert!(!fits && matches!(failure.cause(), Error::TooLarge { .. }), "{failure}")
+            }
+        }
     }
 }

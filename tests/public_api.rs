@@ -343,3 +343,14 @@ fn conditions_options_and_traits_of_coupled_equations() {
     )>();
     assert_eq!(Interpolation::default(), Interpolation::Auto);
 }
+
+#[rustfmt::skip]
+const _: fn() = || {
+    pin! { |q: Integrator, r: Integral, cause: Error|
+        q.as_computed() => Integrator;
+        r.extrapolated => bool;
+        q.integrate_each(|x| [x, x], 0.0, 1.0) => Solved<Vec<Integral>>;
+        q.integrate_each(|x| vec![C::cis(x)], 0.0, 1.0) => Solved<Vec<Integral<f64, C>>>;
+        if let Error::Overflow { readings, .. } = cause { readings } else { None } => Option<[f64; 2]>;
+    }
+};
