@@ -5,6 +5,8 @@
 //! does not export stands under `#[cfg(not(lacks = "Name"))]`.
 #![allow(dead_code, reason = "each program uses a part")]
 
+#[cfg(all(feature = "equations", not(lacks = "Inversion")))]
+pub mod awkward_input;
 #[cfg(all(feature = "equations", not(lacks = "System")))]
 pub mod coupled;
 #[cfg(feature = "equations")]
@@ -36,6 +38,8 @@ pub const GROUPS: &[Group] = &[
     ("coupled", coupled::all),
     #[cfg(all(feature = "equations", not(lacks = "Inversion")))]
     ("tables", tables::all),
+    #[cfg(all(feature = "equations", not(lacks = "Inversion")))]
+    ("input", awkward_input::all),
 ];
 
 /// Which members of the seeded families to run.
