@@ -7,7 +7,7 @@ use crate::equation::space::{Point, Polynomials};
 use crate::error::{Error, Result};
 use crate::input::sample;
 use crate::linalg::{LinearSolver, Products, System};
-use crate::real::{Real, Scalar, epsilons, max_modulus};
+use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
 use crate::sum::length;
 
 /// Enough to reach rounding where each step only halves the error, as at a fold.
