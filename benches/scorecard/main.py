@@ -13,7 +13,7 @@ from records import Sitting
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/score", description=__doc__)
-    groups = "integrals, multiple, equations, coupled, tables or input"
+    groups = "integrals, multiple, equations, narrow, coupled, tables or input"
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"a family, or one of {groups}; all by default"
     )

@@ -21,7 +21,10 @@ pub mod many_scales;
 #[cfg(not(lacks = "Region"))]
 pub mod multiple;
 pub mod multiple_families;
+pub mod narrow_features;
 pub mod operators;
+#[cfg(all(feature = "equations", not(lacks = "System")))]
+pub mod peer_equations;
 pub mod posed;
 pub mod reference;
 pub mod tables;

@@ -7,7 +7,7 @@ use crate::catalogue::equation_families::{self, Family};
 use crate::catalogue::equations::{self, Factor};
 use crate::catalogue::field_equations::{self, TOLERANCES};
 use crate::catalogue::posed::{Answer, Kind, Posed};
-use crate::catalogue::{manufactured, many_scales};
+use crate::catalogue::{manufactured, many_scales, narrow_features};
 
 /// The reference values have 12 digits or more.
 const REFERENCE_ERROR: f64 = 1e-12;
@@ -24,6 +24,10 @@ pub fn all(draw: Draw) -> Vec<Trial> {
     trials.extend(manufactured(draw));
     trials.extend(seeded(many_scales::FAMILIES, many_scales::MEMBERS, &TOLERANCES, draw));
     trials
+}
+
+pub fn narrow(draw: Draw) -> Vec<Trial> {
+    seeded(narrow_features::FAMILIES, narrow_features::MEMBERS, &narrow_features::TOLERANCES, draw)
 }
 
 fn trials(tolerances: &[f64], name: (&'static str, &str), case: Posed) -> Vec<Trial> {
@@ -131,7 +135,7 @@ pub fn measure_against(u: &Solution, exact: &dyn Fn(f64) -> f64) -> Measure {
 }
 
 /// Holds `u` against the `known` points and values, where those are finite.
-fn measure_at(u: &Solution, known: impl Iterator<Item = (f64, f64)>) -> Measure {
+pub fn measure_at(u: &Solution, known: impl Iterator<Item = (f64, f64)>) -> Measure {
     let known = Vec::from_iter(known.filter(|known| known.1.is_finite()));
     let size = largest(known.iter().map(|known| known.1));
     Measure {

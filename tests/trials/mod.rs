@@ -34,6 +34,8 @@ pub const GROUPS: &[Group] = &[
     ("multiple", multiple::all),
     #[cfg(feature = "equations")]
     ("equations", equations::all),
+    #[cfg(feature = "equations")]
+    ("narrow", equations::narrow),
     #[cfg(all(feature = "equations", not(lacks = "System")))]
     ("coupled", coupled::all),
     #[cfg(all(feature = "equations", not(lacks = "Inversion")))]
