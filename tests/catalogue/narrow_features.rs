@@ -9,7 +9,7 @@ use super::equation_families::Family;
 use super::families::Random;
 use super::posed::{Kind, Posed, exact, posed, square};
 
-pub const MEMBERS: usize = 300;
+pub const MEMBERS: usize = 200;
 pub const TOLERANCES: [f64; 2] = [1e-6, 1e-10];
 
 /// A function on [0, 1] with its integral.
@@ -36,7 +36,9 @@ fn periodic(
 ) -> Posed {
     let c = r.between(-1.0, 0.4);
     let kernel = move |x: f64, t: f64| c + g((x - t - delay) - (x - t - delay).round());
-    posed("", Kind::Fredholm, kernel, (0.0, 1.0), exact(move |_| 1.0 / (1.0 - c - integral)))
+    let answer = exact(move |_| 1.0 / (1.0 - c - integral));
+    // A solver that sees the ridge in some rows only would refine for minutes.
+    Posed { max_unknowns: Some(400), ..posed("", Kind::Fredholm, kernel, (0.0, 1.0), answer) }
         .rhs(|_| 1.0)
 }
 

@@ -60,6 +60,7 @@ pub struct Posed {
     pub guess: Option<f64>,
     /// Points that a check must not pass over.
     pub at: Vec<f64>,
+    pub max_unknowns: Option<usize>,
 }
 
 pub fn exact(u: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Answer {
@@ -85,6 +86,7 @@ pub fn posed(
         factor: Factor::One,
         guess: None,
         at: Vec::new(),
+        max_unknowns: None,
     }
 }
 

@@ -58,7 +58,10 @@ pub fn run(case: &Posed, tolerance: f64) -> Run {
     let kernel = |x: f64, t: f64| whole(x, t, 0.0);
     macro_rules! with_options {
         ($problem:expr) => {{
-            let problem = $problem.rel_tol(tolerance);
+            let mut problem = $problem.rel_tol(tolerance);
+            if let Some(limit) = case.max_unknowns {
+                problem = problem.max_unknowns(limit);
+            }
             match case.factor {
                 Factor::One => problem,
                 Factor::Log => problem.singularity(Singularity::Log),
