@@ -10,7 +10,7 @@ GRADES = ["Right", "Uncovered", "Refused", "Misdiagnosed", "Stalled", "Crashed",
 WITHIN_TOLERANCE = {"Right", "Uncovered"}
 DEARER = 3.0
 # A shorter time is too noisy to compare.
-LEAST_SECONDS = 0.02
+LEAST_SECONDS = 0.05
 
 Pair = tuple[Record, Record]
 
