@@ -173,9 +173,10 @@ pub enum Error {
     #[non_exhaustive]
     DependentConditions,
 
-    /// The right-hand side of an equation of the first kind changes faster at `x` than the integral of any bounded function does.
+    /// The solution is unbounded at `x`. In the first kind, the right-hand side changes faster there than the integral of any
+    /// bounded function does. With derivatives, the coefficient of the highest vanishes there.
     #[error(
-        "there is no bounded solution: at x = {x:?} the right-hand side changes faster than the integral of a bounded function can. It must leave 0 no faster than the integral of the kernel does, and have no jump"
+        "there is no bounded solution at x = {x:?}. In the first kind, the right-hand side must leave 0 no faster than the integral of the kernel does, and have no jump. Where the coefficient of the highest derivative vanishes, the conditions must be those of a bounded solution"
     )]
     #[non_exhaustive]
     UnboundedSolution { x: f64 },

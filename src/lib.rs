@@ -40,6 +40,8 @@
 //! discrete quasi-interpolants on non-uniform partitions*. The manual is in the folder `docs`.
 
 mod adaptive;
+#[cfg(feature = "equations")]
+mod approx;
 mod compare;
 #[cfg(feature = "equations")]
 mod equation;
@@ -58,6 +60,7 @@ mod samples;
 mod side;
 mod spline;
 mod sum;
+mod tables;
 mod tolerance;
 
 pub use adaptive::{
@@ -68,8 +71,8 @@ pub use compare::{Comparison, ComparisonRow, ComparisonTable, Method};
 pub use equation::{
     Condition, Determinant, Estimate, EstimatedIntegral, FirstKind, Fredholm, IntegralOperator,
     IntegroDifferential, Inversion, Nonlinear, NystromSolution, NystromSpectrum, NystromSystem,
-    Progress, Singularity, Solution, SolutionBracket, Spectrum, System, SystemSolution, Volterra,
-    Warning, invert,
+    PreparedFredholm, Progress, Singularity, Solution, SolutionBracket, Spectrum, System,
+    SystemSolution, Volterra, Warning, invert,
 };
 pub use error::{Error, Failure, Result};
 pub use input::Sequence;

@@ -71,7 +71,7 @@ fn equations<V: Scalar<f64>>(
     f: fn(f64) -> V,
 ) {
     keep(fredholm.solve().map(|u| (u.eval(0.0), u.integral(), u.weighted_integral(f))));
-    keep(format!("{:?}", fredholm.solve()));
+    keep((format!("{:?}", fredholm.solve()), fredholm.prepare().solve(f)));
     keep(fredholm.solve_with(rule).map(|u| (u.eval(0.0), u.eval_many([0.0]))));
     keep((
         fredholm.discretize(rule).map(|system| system.solve(f)),

@@ -354,3 +354,18 @@ const _: fn() = || {
         if let Error::Overflow { readings, .. } = cause { readings } else { None } => Option<[f64; 2]>;
     }
 };
+
+#[rustfmt::skip]
+const _: fn() = || {
+    pin! { |f: Fredholm<'static>, v: Volterra<'static>, n: Nonlinear<'static>, d: IntegroDifferential<'static>, u: &Solution|
+        f.prepare() => PreparedFredholm<'static>;
+        f.prepare().solve(f64::cos) => Solved<Solution>;
+        f.start_from(u) => Fredholm<'static>;
+        v.start_from(u) => Volterra<'static>;
+        n.start_from(u) => Nonlinear<'static>;
+        d.start_from(u) => IntegroDifferential<'static>;
+    }
+    pin! { |s: System<'static>, u: &SystemSolution|
+        s.start_from(u) => System<'static>;
+    }
+};

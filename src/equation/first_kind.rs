@@ -2,7 +2,7 @@
 
 use super::Solution;
 use super::problem::{Coupling, Kernel, Problem, shared_options};
-use super::solve::coupled;
+use super::solve;
 use crate::error::{Failure, Result, require};
 use crate::real::{Real, Scalar};
 
@@ -80,11 +80,11 @@ impl<'a, T: Real, V: Scalar<T>> FirstKind<'a, T, V> {
         let mut problem = Problem { lambda: -self.problem.lambda, ..self.problem.clone() };
         let coupling = Coupling { is_first_kind: true, ..Coupling::single(&problem) };
         if !self.is_upper {
-            return coupled::only(coupled::solve(&problem, &coupling));
+            return solve::only(solve::coupled(&problem, &coupling));
         }
         problem.range = (-problem.range.1, -problem.range.0);
         problem.break_points.iter_mut().for_each(|x| *x = -*x);
-        coupled::only(coupled::solve(&problem, &coupling)).map(Solution::mirrored).map_err(
+        solve::only(solve::coupled(&problem, &coupling)).map(Solution::mirrored).map_err(
             |failure| {
                 Failure::new(
                     failure.cause().clone().mirrored(),

@@ -1,9 +1,9 @@
 //! The Fredholm equation of the second kind.
 
 use super::fixed::Scheme;
-use super::problem::{Kernel, Problem, shared_options};
-use super::solve::collocation;
-use super::{NystromSolution, NystromSystem, Solution, SolutionBracket};
+use super::problem::{Kernel, Problem, shared_options, start_from};
+use super::solve;
+use super::{NystromSolution, NystromSystem, PreparedFredholm, Solution, SolutionBracket};
 use crate::error::{Failure, Result};
 use crate::linalg::LinearSolver;
 use crate::quasi::QuasiInterpolant;
@@ -68,6 +68,7 @@ impl<'a, T: Real, V: Scalar<T>> Fredholm<'a, T, V> {
     }
 
     shared_options!("the largest |u|");
+    start_from!();
 
     /// Sets how the linear system of a fixed rule is solved.
     #[must_use]
@@ -90,7 +91,12 @@ impl<'a, T: Real, V: Scalar<T>> Fredholm<'a, T, V> {
     /// [`BudgetExhausted`](crate::Error::BudgetExhausted). Bad limits or options give
     /// [`InvalidRange`](crate::Error::InvalidRange) or [`InvalidArgument`](crate::Error::InvalidArgument).
     pub fn solve(&self) -> Result<Solution<T, V>, Failure<Solution<T, V>>> {
-        collocation::solve(&self.problem)
+        solve::single(&self.problem)
+    }
+
+    /// The operator with its options, to be solved for many right-hand sides in place of this one.
+    pub fn prepare(&self) -> PreparedFredholm<'a, T, V> {
+        PreparedFredholm::new(self.problem.clone())
     }
 
     /// Solves by Nyström's method with a fixed `rule`. Tolerances and budgets play no part.

@@ -4,8 +4,8 @@ use num_complex::Complex;
 
 use super::fixed::{self, Scheme};
 use super::problem::{Kernel, Problem, shared_options};
-use super::solve::determinant::{self, Quantity};
-use super::solve::eigen;
+use super::spectral::determinant::{self, Quantity};
+use super::spectral::eigen;
 use super::{Determinant, NystromSpectrum, Spectrum};
 use crate::error::{Error, Failure, Result};
 use crate::real::{Real, Scalar};

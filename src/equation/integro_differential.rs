@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::problem::{Coupling, Kernel, Problem, shared_options};
-use super::solve::coupled;
+use super::problem::{Coupling, Kernel, Problem, shared_options, start_from};
+use super::solve;
 use super::{Condition, Solution};
 use crate::error::{Failure, Result, require};
 use crate::real::{Real, Scalar};
@@ -61,7 +61,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegroDifferential<'a, T, V> {
     ) -> Self {
         let mut equation = Self::fredholm(|_, _| V::zero(), rhs, a, b);
         equation.coupling.kernels.clear();
-        equation.coupling.integrands.insert(0, Arc::new(move |x, t, u: &[V]| kernel(x, t, u[0])));
+        equation.coupling.integrands.insert(0, Kernel::nonlinear(kernel));
         equation
     }
 
@@ -114,6 +114,7 @@ impl<'a, T: Real, V: Scalar<T>> IntegroDifferential<'a, T, V> {
     }
 
     shared_options!("the largest |u|");
+    start_from!();
 
     /// Solves to the tolerance. The solution has its [`derivative`](Solution::derivative).
     ///
@@ -128,6 +129,6 @@ impl<'a, T: Real, V: Scalar<T>> IntegroDifferential<'a, T, V> {
             0.0,
             "1 or 2, by a coefficient of that derivative",
         )?;
-        coupled::only(coupled::solve(&self.problem, &self.coupling))
+        solve::only(solve::coupled(&self.problem, &self.coupling))
     }
 }

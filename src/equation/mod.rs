@@ -5,11 +5,14 @@
 //! | Stage | Takes | Gives |
 //! |---|---|---|
 //! | [`problem`] | the caller's closures and options | a checked `Problem` |
-//! | [`space`] | a range and break points | a mesh, and polynomials on its panels |
 //! | [`compress`] | the kernel at given points | its blocks of low rank |
 //! | [`operator`] | a problem, a mesh and a point x | the weights of λ∫k(x, t)u(t)dt |
+//! | [`scan`] | the operator and the right-hand sides | their narrow features, and a first mesh |
 //! | [`solution`], [`spectrum`] | polynomials | the results that callers hold |
-//! | [`solve`] | the operator and a tolerance | those results, on a mesh of its own choosing |
+//! | [`refine`] | a task, a first mesh and a tolerance | that task's result, on a mesh of its own choosing |
+//! | [`diagnose`] | an equation, or a failed attempt | the reason why it has no solution, or many |
+//! | [`solve`] | any equation and a tolerance | its solution |
+//! | [`spectral`] | a kernel and a tolerance | eigenvalues, or a determinant |
 //! | [`fixed`] | a problem and the caller's rule | Nyström's method, with no tolerance |
 //! | [`inverse`] | the operator and a noisy table | an estimate with a band, and no tolerance |
 //!
@@ -17,6 +20,7 @@
 //! *tuned* was chosen on the problems in `tests/catalogue`.
 
 mod compress;
+mod diagnose;
 mod first_kind;
 mod fixed;
 mod fredholm;
@@ -25,10 +29,13 @@ mod integro_differential;
 mod inverse;
 mod nonlinear;
 mod operator;
+mod prepared;
 mod problem;
+mod refine;
+mod scan;
 mod solution;
 mod solve;
-mod space;
+mod spectral;
 mod spectrum;
 mod system;
 mod volterra;
@@ -40,9 +47,10 @@ pub use integral_operator::IntegralOperator;
 pub use integro_differential::IntegroDifferential;
 pub use inverse::{Estimate, EstimatedIntegral, Inversion, Warning, invert};
 pub use nonlinear::Nonlinear;
+pub use prepared::PreparedFredholm;
 pub use problem::{Condition, Progress, Singularity};
 pub use solution::Solution;
-pub use solve::Determinant;
+pub use spectral::Determinant;
 pub use spectrum::Spectrum;
 pub use system::{System, SystemSolution};
 pub use volterra::Volterra;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Solution;
-use super::problem::{Kernel, Problem, shared_options};
-use super::solve::{collocation, march};
+use super::problem::{Kernel, Problem, shared_options, start_from};
+use super::solve;
 use crate::error::{Failure, Result};
 use crate::real::{Real, Scalar};
 
@@ -65,11 +65,12 @@ impl<'a, T: Real, V: Scalar<T>> Nonlinear<'a, T, V> {
     /// Sets the function that Newton's method starts from. The default is the right-hand side.
     #[must_use]
     pub fn guess(mut self, guess: impl Fn(T) -> V + Send + Sync + 'a) -> Self {
-        self.problem.guess = Some(Arc::new(guess));
+        self.problem.guesses = vec![Arc::new(guess)];
         self
     }
 
     shared_options!("the largest |u|");
+    start_from!();
 
     /// Solves to the tolerance.
     ///
@@ -77,10 +78,6 @@ impl<'a, T: Real, V: Scalar<T>> Nonlinear<'a, T, V> {
     /// [`NoSolutionFound`](crate::Error::NoSolutionFound) if Newton's method does not converge, and
     /// otherwise as for [`Fredholm::solve`](super::Fredholm::solve).
     pub fn solve(&self) -> Result<Solution<T, V>, Failure<Solution<T, V>>> {
-        if self.problem.is_volterra {
-            march::solve(&self.problem)
-        } else {
-            collocation::solve(&self.problem)
-        }
+        solve::single(&self.problem)
     }
 }

@@ -6,8 +6,8 @@ use ndarray::Array1;
 use num_complex::Complex;
 
 use super::operator::Operator;
-use super::space::{Point, Polynomials};
 use crate::adaptive::{Effort, survey_function};
+use crate::approx::{Point, Polynomials};
 use crate::error::{Error, Result, require_within};
 use crate::input::Sequence;
 use crate::real::{Order, Real, Scalar, epsilons};
@@ -157,6 +157,10 @@ impl<T: Real, V: Scalar<T>> Solution<T, V> {
     /// solution, which the default guess finds at once. Others take a [`guess`](crate::Nonlinear::guess).
     pub fn is_trivial(&self) -> bool {
         self.largest().is_zero()
+    }
+
+    pub(super) fn polynomials(&self) -> &Arc<Polynomials<T, V>> {
+        &self.u
     }
 
     pub(super) fn largest(&self) -> T {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::Array1;
 
 use super::problem::{Coupling, Kernel, Problem, shared_options};
-use super::solve::coupled;
+use super::solve;
 use super::{Condition, Solution};
 use crate::error::{Failure, Result};
 use crate::real::{Real, Scalar};
@@ -67,7 +67,8 @@ impl<'a, T: Real, V: Scalar<T>> System<'a, T, V> {
         i: usize,
         integrand: impl Fn(T, T, &[V]) -> V + Send + Sync + 'a,
     ) -> Self {
-        self.coupling.integrands.insert(i, Arc::new(integrand));
+        let components = self.coupling.components;
+        self.coupling.integrands.insert(i, Kernel::new(move || components, integrand));
         self
     }
 
@@ -107,6 +108,14 @@ impl<'a, T: Real, V: Scalar<T>> System<'a, T, V> {
         self
     }
 
+    /// Starts from the solution of a similar system with as many components, as [`Nonlinear::start_from`](super::Nonlinear::start_from) does.
+    #[must_use]
+    pub fn start_from(mut self, earlier: &SystemSolution<T, V>) -> Self {
+        self.problem.earlier =
+            earlier.components.iter().map(|u| Arc::clone(u.polynomials())).collect();
+        self
+    }
+
     /// Sets λ.
     #[must_use]
     pub fn lambda(mut self, lambda: V) -> Self {
@@ -124,7 +133,7 @@ impl<'a, T: Real, V: Scalar<T>> System<'a, T, V> {
     /// on an infinite range is [`Unsupported`](crate::Error::Unsupported).
     pub fn solve(&self) -> Result<SystemSolution<T, V>, Failure<SystemSolution<T, V>>> {
         let whole = |components| SystemSolution { components };
-        coupled::solve(&self.problem, &self.coupling)
+        solve::coupled(&self.problem, &self.coupling)
             .map(whole)
             .map_err(|failure| failure.map(whole))
     }

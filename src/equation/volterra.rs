@@ -1,8 +1,8 @@
 //! The Volterra equation of the second kind.
 
 use super::Solution;
-use super::problem::{Kernel, Problem, shared_options};
-use super::solve::march;
+use super::problem::{Kernel, Problem, shared_options, start_from};
+use super::solve;
 use crate::error::{Failure, Result};
 use crate::real::{Real, Scalar};
 
@@ -47,6 +47,7 @@ impl<'a, T: Real, V: Scalar<T>> Volterra<'a, T, V> {
     }
 
     shared_options!("the largest |u|");
+    start_from!();
 
     /// Solves to the tolerance.
     ///
@@ -54,6 +55,6 @@ impl<'a, T: Real, V: Scalar<T>> Volterra<'a, T, V> {
     /// As for [`Fredholm::solve`](super::Fredholm::solve). The best attempt may cover only the
     /// first part of the range: see [`Solution::range`].
     pub fn solve(&self) -> Result<Solution<T, V>, Failure<Solution<T, V>>> {
-        march::solve(&self.problem)
+        solve::single(&self.problem)
     }
 }

@@ -35,11 +35,7 @@ impl<T: Real, V: Scalar<T>> Matrix<T, V> {
         fill: &(dyn Fn(usize, &mut [V]) -> Result<()> + Sync),
     ) -> Result<Self> {
         let rows_per_task = ENTRIES_PER_TASK.div_ceil(size);
-        if size > rows_per_task {
-            prepare_threads();
-        }
-        require_memory::<V>("the matrix", size, size)?;
-        let mut entries = crate::memory::zeros(size * size);
+        let mut entries = Self::blank(size)?;
         let task = |(index, block): (usize, &mut [V])| {
             let mut norm = T::zero();
             for (i, row) in block.chunks_exact_mut(size).enumerate() {
@@ -55,6 +51,26 @@ impl<T: Real, V: Scalar<T>> Matrix<T, V> {
         };
         let norm =
             norms.into_iter().try_fold(T::zero(), |max, norm| norm.map(|norm| max.larger(norm)))?;
+        Self::with_norm(size, entries, norm)
+    }
+
+    /// Zeros for a matrix of this `size`, if there is room for them.
+    pub fn blank(size: usize) -> Result<Vec<V>> {
+        if size > ENTRIES_PER_TASK.div_ceil(size) {
+            prepare_threads();
+        }
+        require_memory::<V>("the matrix", size, size)?;
+        Ok(crate::memory::zeros(size * size))
+    }
+
+    /// The matrix with these `entries`, row after row.
+    pub fn new(size: usize, entries: Vec<V>) -> Result<Self> {
+        let norm =
+            entries.chunks_exact(size).fold(T::zero(), |max, row| max.larger(absolute_sum(row)));
+        Self::with_norm(size, entries, norm)
+    }
+
+    fn with_norm(size: usize, entries: Vec<V>, norm: T) -> Result<Self> {
         if !norm.is_finite() {
             return Err(Error::Unrepresentable { what: "the norm of the operator" });
         }

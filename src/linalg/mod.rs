@@ -28,7 +28,7 @@ pub(crate) use band::{Band, Cholesky};
 pub(crate) use basis::Basis;
 pub(crate) use eigen::{Aim, Eigenpair, leading};
 pub(crate) use gmres::Operator;
-pub(crate) use lu::log_determinant;
+pub(crate) use lu::{LogDeterminant, log_determinant};
 pub(crate) use matrix::Matrix;
 pub(crate) use periodogram::strongest_wave;
 pub(crate) use product::{product, stacked, unstacked};

@@ -170,9 +170,8 @@ impl<T: Real, V: Scalar<T>> System<T, V> {
         }
     }
 
-    /// With one step of refinement, so that small entries get their own digits.
-    pub fn solve_closely(&self, side: &[V]) -> Result<Vec<V>> {
-        let mut u = self.solve(side)?;
+    /// Improves the solution `u` for a `side` by one step of refinement, so that small entries get their own digits.
+    pub fn refine(&self, side: &[V], mut u: Vec<V>) -> Result<Vec<V>> {
         if let Products::Dense(matrix) = &self.products {
             let correction = self.solve(&matrix.residual(side, &u))?;
             super::add_multiple(&mut u, V::one(), &correction);

@@ -22,6 +22,35 @@ pub(crate) fn gauss_legendre<T: Real>(n: usize) -> (Vec<T>, Vec<T>) {
     (nodes, weights)
 }
 
+/// Lobatto's rule with `count` nodes: the inner ones in increasing order, their weights, and the weight of each end.
+#[cfg(feature = "equations")]
+pub(crate) fn lobatto_nodes<T: Real>(count: usize) -> (Vec<T>, Vec<T>, T) {
+    if is_narrow::<T>() {
+        let (nodes, weights, end) = lobatto_nodes::<f64>(count);
+        let narrow = |list: Vec<f64>| list.into_iter().map(T::of).collect();
+        return (narrow(nodes), narrow(weights), T::of(end));
+    }
+    // The inner nodes are the extrema of Pₙ. With g the distance from 1, they are the roots of g·Pₙ − (Pₙ − Pₙ₋₁),
+    // whose derivative by g is (n + 1)·Pₙ.
+    let n = count - 1;
+    let recurrence: Vec<T> = (0..n).map(|k| T::from_count(k) / T::from_count(k + 1)).collect();
+    let end = T::of(2.0) / T::from_count(n * count);
+    let (mut nodes, mut weights) = (vec![T::zero(); n - 1], vec![T::zero(); n - 1]);
+    for i in 0..n / 2 {
+        let angle = std::f64::consts::PI * (i as f64 + 1.25) / (n as f64 + 0.5);
+        let mut gap = T::of(1.0 - angle.cos());
+        for _ in 0..NEWTON_STEPS {
+            let (value, rise) = legendre_from_one(gap, &recurrence);
+            gap -= (gap * value - rise) / (T::from_count(count) * value);
+        }
+        let node = if 2 * i + 2 == n { T::zero() } else { T::one() - gap };
+        let weight = end / legendre_from_one(gap, &recurrence).0.powi(2);
+        (nodes[i], nodes[n - 2 - i]) = (-node, node);
+        (weights[i], weights[n - 2 - i]) = (weight, weight);
+    }
+    (nodes, weights, end)
+}
+
 /// The distance from 1 of the `i`th largest root of Pₙ, and its weight. Working in that distance
 /// keeps the relative accuracy of the small weights near the ends.
 fn root<T: Real>(i: usize, recurrence: &[T]) -> (T, T) {

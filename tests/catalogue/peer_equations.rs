@@ -24,7 +24,8 @@ pub enum Equation {
 /// The points of the case with this `id`, and then the values of each component.
 pub fn known(id: &str) -> Vec<Vec<f64>> {
     let lines = include_str!("peer_equations.txt").lines();
-    let (_, lists) = lines.filter_map(|line| line.split_once(':')).find(|line| line.0 == id).unwrap();
+    let (_, lists) =
+        lines.filter_map(|line| line.split_once(':')).find(|line| line.0 == id).unwrap();
     let numbers = |list: &str| list.split_whitespace().map(|word| word.parse().unwrap()).collect();
     lists.split(';').map(numbers).collect()
 }

@@ -1,13 +1,14 @@
 use std::path::{Path, PathBuf};
 
 /// As in ARCHITECTURE.md. Modules in one group may use each other only if they are plain files.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["machine"],
-    &["real", "error", "input", "memory", "side", "sum", "tolerance"],
+    &["real", "error", "input", "memory", "side", "sum", "tables", "tolerance"],
     &["linalg"],
     &["spline"],
     &["quasi"],
     &["rule"],
+    &["approx"],
     &["samples", "adaptive"],
     &["equation"],
     &["compare"],

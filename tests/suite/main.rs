@@ -50,5 +50,7 @@ mod solutions;
 mod spectra;
 mod splines;
 #[cfg(feature = "equations")]
+mod sweeps;
+#[cfg(feature = "equations")]
 mod threads;
 mod weights;

@@ -1,7 +1,9 @@
 //! Seeded systems, integro-differential equations and equations of the first kind, each made to have a known solution.
 
 use libm::tgamma;
-use quasiquad::{Complex, Condition, FirstKind, IntegroDifferential, Singularity, Solution, System};
+use quasiquad::{
+    Complex, Condition, FirstKind, IntegroDifferential, Singularity, Solution, System,
+};
 
 use super::equations::{largest, measure_against, measure_at};
 use super::{Draw, Measure, Run, Trial, judge};
@@ -22,23 +24,28 @@ pub fn all(draw: Draw) -> Vec<Trial> {
 pub fn from_peers() -> Vec<Trial> {
     let trials = |(id, equation): (&str, Equation)| {
         let known = peer_equations::known(id);
-        Trial::at_each(&peer_equations::TOLERANCES, ("peer equations", id), true, move |tolerance| {
-            let measure = |j: usize, u: &Solution| {
-                measure_at(u, known[0].iter().copied().zip(known[1 + j].iter().copied()))
-            };
-            let one = match &equation {
-                Equation::Fredholm(own) => own.clone().rel_tol(tolerance).solve(),
-                Equation::Volterra(own) => own.clone().rel_tol(tolerance).solve(),
-                Equation::Nonlinear(own) => own.clone().rel_tol(tolerance).solve(),
-                Equation::FirstKind(own) => own.clone().rel_tol(tolerance).solve(),
-                Equation::System(own) => {
-                    return judge(own.clone().rel_tol(tolerance).solve(), tolerance, |u| {
-                        worst((0..known.len() - 1).map(|j| measure(j, &u[j])).collect())
-                    });
-                }
-            };
-            judge(one, tolerance, |u| measure(0, u))
-        })
+        Trial::at_each(
+            &peer_equations::TOLERANCES,
+            ("peer equations", id),
+            true,
+            move |tolerance| {
+                let measure = |j: usize, u: &Solution| {
+                    measure_at(u, known[0].iter().copied().zip(known[1 + j].iter().copied()))
+                };
+                let one = match &equation {
+                    Equation::Fredholm(own) => own.clone().rel_tol(tolerance).solve(),
+                    Equation::Volterra(own) => own.clone().rel_tol(tolerance).solve(),
+                    Equation::Nonlinear(own) => own.clone().rel_tol(tolerance).solve(),
+                    Equation::FirstKind(own) => own.clone().rel_tol(tolerance).solve(),
+                    Equation::System(own) => {
+                        return judge(own.clone().rel_tol(tolerance).solve(), tolerance, |u| {
+                            worst((0..known.len() - 1).map(|j| measure(j, &u[j])).collect())
+                        });
+                    }
+                };
+                judge(one, tolerance, |u| measure(0, u))
+            },
+        )
     };
     peer_equations::all().into_iter().flat_map(trials).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::array::from_fn;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
 use super::basis::{barycentric, cardinals, null_rules};
 use super::folded::Folded;
@@ -73,18 +73,8 @@ impl<T: Real> Kronrod<T> {
         static DOUBLE: OnceLock<Kronrod<f64>> = OnceLock::new();
         match (DOUBLE.get_or_init(Kronrod::new) as &dyn Any).downcast_ref() {
             Some(tables) => tables,
-            None => Self::of_another_type(),
+            None => crate::tables::of_type(Self::new),
         }
-    }
-
-    fn of_another_type() -> &'static Self {
-        static OTHERS: Mutex<Vec<&'static (dyn Any + Sync)>> = Mutex::new(Vec::new());
-        let mut others = OTHERS.lock().unwrap_or_else(PoisonError::into_inner);
-        others.iter().find_map(|&tables| (tables as &dyn Any).downcast_ref()).unwrap_or_else(|| {
-            let tables: &'static Self = Box::leak(Box::new(Self::new()));
-            others.push(tables);
-            tables
-        })
     }
 
     fn new() -> Self {

@@ -312,7 +312,7 @@ mod tests {
         let (problem, points) =
             (problem_of(kernel), Vec::from_iter((0..400).map(|i| f64::from(i) / 400.0)));
         let sources =
-            Sources { points: points.clone(), values: Vec::new(), weights: vec![1.0; 400] };
+            Sources { points: points.clone(), states: Vec::new(), weights: vec![1.0; 400] };
         let block = Samples {
             problem: &problem,
             targets: Targets { points: points.clone(), scales: Vec::new() },

@@ -18,28 +18,32 @@ pub(crate) struct Targets<T> {
 #[derive(Clone)]
 pub(crate) struct Sources<T, V> {
     pub points: Vec<T>,
-    /// The u of a nonlinear kernel. Empty for a linear one.
-    pub values: Vec<V>,
+    /// The state of a nonlinear kernel at each point. Empty for a linear one.
+    pub states: Vec<V>,
     pub weights: Vec<V>,
 }
 
 impl<T: Real, V: Scalar<T>> Sources<T, V> {
     pub fn select(&self, indices: &[usize]) -> Self {
-        let pick = |list: &[V]| indices.iter().filter_map(|&j| list.get(j).copied()).collect();
         let points = indices.iter().map(|&j| self.points[j]).collect();
-        Self { points, values: pick(&self.values), weights: pick(&self.weights) }
+        let states = indices.iter().flat_map(|&j| self.state(j)).copied().collect();
+        Self { points, states, weights: indices.iter().map(|&j| self.weights[j]).collect() }
+    }
+
+    fn state(&self, j: usize) -> &[V] {
+        let arity = self.states.len() / self.points.len();
+        &self.states[j * arity..][..arity]
     }
 
     pub fn append(&mut self, more: Self) {
         self.points.extend(more.points);
-        self.values.extend(more.values);
+        self.states.extend(more.states);
         self.weights.extend(more.weights);
     }
 
     /// Writes the row of `x`, finite or not.
     pub fn write_row(&self, problem: &Problem<'_, T, V>, x: T, scale: T, row: &mut [V]) {
-        row[..self.values.len()].copy_from_slice(&self.values);
-        problem.kernel.raw_row(x, &self.points, row);
+        problem.kernel.row_along(x, &self.points, &self.states, row);
         vectorized(
             #[inline(always)]
             || {
@@ -84,11 +88,11 @@ impl<T: Real, V: Scalar<T>> Samples<'_, '_, T, V> {
     }
 
     pub fn column(&self, j: usize) -> Vec<V> {
-        let (Sources { points, values, weights }, Targets { points: xs, scales }) =
+        let (Sources { points, weights, .. }, Targets { points: xs, scales }) =
             (&self.sources, &self.targets);
         let (mut column, weight) = (vec![V::zero(); xs.len()], weights[j]);
         let kernel: &Kernel<'_, T, V> = &self.problem.kernel;
-        kernel.raw_column(xs, points[j], values.get(j).copied().unwrap_or(V::zero()), &mut column);
+        kernel.raw_column(xs, points[j], self.sources.state(j), &mut column);
         column.iter_mut().for_each(|value| *value *= weight);
         column.iter_mut().zip(scales).for_each(|(value, &scale)| *value = *value * scale);
         apply_factor(self.problem.factor, points[j], xs, &mut column);

@@ -70,7 +70,7 @@ impl<T: Real, V: Scalar<T>> Compressor<'_, '_, T, V> {
             targets: Targets { points: nodes[place.rows.clone()].to_vec(), scales: Vec::new() },
             sources: Sources {
                 points: nodes[place.columns.clone()].to_vec(),
-                values: Vec::new(),
+                states: Vec::new(),
                 weights: weights.iter().map(|&weight| self.problem.lambda * weight).collect(),
             },
         }

@@ -8,7 +8,7 @@ use num_complex::Complex;
 use super::{NystromSolution, Scheme};
 use crate::equation::operator::for_each_row;
 use crate::equation::problem::Problem;
-use crate::equation::solve::modes::{self, Symmetry};
+use crate::equation::spectral::modes::{self, Symmetry};
 use crate::error::{Error, Result, require_at_least};
 use crate::linalg::{Aim, Eigenpair, Operator, Products, leading, stacked, unstacked};
 use crate::real::{Order, Real, Scalar, epsilons};

@@ -3,8 +3,8 @@
 //! The operator's row on a mesh of the partition's cells integrates any piecewise polynomial. Applied
 //! to the B-splines, and then through the functionals, it becomes weights on the sites.
 
+use crate::approx::{Element, Mesh, Point, order, panel_of};
 use crate::equation::operator::Operator;
-use crate::equation::space::{Element, Mesh, Point, order, panel_of};
 use crate::error::{Result, require};
 use crate::memory::require_memory;
 use crate::quasi::QuasiInterpolant;
@@ -19,7 +19,7 @@ pub(crate) struct Product<T> {
 
 impl<T: Real> Product<T> {
     pub fn new(splines: &QuasiInterpolant<T>) -> Result<Self> {
-        let (basis, element) = (splines.basis(), Element::<T>::new());
+        let (basis, element) = (splines.basis(), Element::<T>::get());
         let (degree, partition) = (basis.degree(), basis.partition());
         require(
             degree < order::<f64>(),
@@ -32,7 +32,7 @@ impl<T: Real> Product<T> {
             .with_edges(partition.points().iter().map(|&knot| Point::new(knot)).collect());
         let mut values = vec![T::zero(); mesh.unknowns() * (degree + 1)];
         for (i, values) in values.chunks_mut(degree + 1).enumerate() {
-            let node = mesh.node(&element, i);
+            let node = mesh.node(element, i);
             basis.blossoms(
                 panel_of::<T>(i),
                 |_, knot| node.minus(Point::new(basis.knot(knot))),
@@ -50,11 +50,7 @@ impl<T: Real> Product<T> {
         row: &mut [V],
     ) -> Result<()> {
         let mut on_nodes = vec![V::zero(); self.mesh.unknowns()];
-        operator.row(
-            &operator.plan(Point::new(x), &self.mesh, None)?,
-            &self.mesh,
-            &mut on_nodes,
-        )?;
+        operator.row(Point::new(x), &self.mesh, &mut on_nodes)?;
         let mut moments = vec![V::zero(); row.len()];
         for (i, (&weight, values)) in
             on_nodes.iter().zip(self.values.chunks(self.splines.basis().degree() + 1)).enumerate()

@@ -102,7 +102,7 @@ impl Series {
         t: T,
     ) -> bool {
         let mut column = vec![V::zero(); sites.len()];
-        window.rows.transform.problem.kernel.raw_column(sites, t, V::zero(), &mut column);
+        window.rows.transform.problem.kernel.raw_column(sites, t, &[], &mut column);
         (0..parts::<T, V>()).any(|index| {
             let mut rest = Vec::from_iter(column.iter().map(|&value| part(value, index)));
             let size = self.pivots.iter().fold(0.0_f64, |size, &pivot| size.max(rest[pivot].abs()));

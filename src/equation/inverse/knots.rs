@@ -1,7 +1,7 @@
 //! Where the knots lie: evenly, or evenly in a logarithm if the kernel has many scales at the lower limit.
 
 use super::transform::{SUPPORT, Transform};
-use crate::equation::space::narrowest_at;
+use crate::approx::narrowest_at;
 use crate::error::Result;
 use crate::real::{Order, Real, Scalar, max_modulus};
 use crate::spline::{Basis, Partition};

@@ -9,7 +9,7 @@ use super::knots::{FIRST_CELLS, Spacing};
 use super::residuals::Residuals;
 use super::search::Search;
 use super::transform::SUPPORT;
-use crate::equation::space::narrowest_at;
+use crate::approx::narrowest_at;
 use crate::error::Result;
 use crate::linalg::Band;
 use crate::real::{Real, max_modulus};

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::approx::{Mesh, Point, order};
 use crate::equation::operator::Operator;
 use crate::equation::problem::Problem;
-use crate::equation::space::{Mesh, Point, order};
 use crate::error::{Error, Result};
 use crate::real::{Order, Real, Scalar, epsilons};
 use crate::side::Side;
@@ -127,7 +127,7 @@ impl<T: Real, V: Scalar<T>> Window<'_, '_, '_, T, V> {
             return Ok(row);
         }
         let mut weights = vec![V::zero(); mesh.unknowns()];
-        self.rows.operators[usize::from(is_partial)].checked_row(target, mesh, &mut weights)?;
+        self.rows.operators[usize::from(is_partial)].row(target, mesh, &mut weights)?;
         if reach == Reach::Above {
             weights.reverse();
         }

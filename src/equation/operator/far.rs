@@ -8,12 +8,12 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-use super::skeleton::{Skeleton, skeleton, witnesses};
-use super::{Operator, Taken, for_each_row};
+use super::skeleton::{Skeleton, check_columns, skeleton};
+use super::{Operator, Taken, Window, for_each_row};
+use crate::approx::{Point, Polynomials, order};
 use crate::equation::compress::{
     Aim, Cross, Samples, Sources, Targets, Trial, lattice, nearest_free, noisiest, reciprocal,
 };
-use crate::equation::space::{Point, Polynomials, order};
 use crate::error::Result;
 use crate::linalg::{add_combination, add_multiple, dot, stacked};
 use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
@@ -84,8 +84,13 @@ impl<T: Real, V: Scalar<T>> Surveyed<T, V> {
 
 impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     /// Tries to compress a block of the operator along `u`.
-    pub fn far(&self, request: &Request<'_, T>, u: &Polynomials<T, V>) -> Result<Trial<Far<T, V>>> {
-        let window = u.window(request.panels.clone());
+    pub fn far(
+        &self,
+        request: &Request<'_, T>,
+        u: &[Polynomials<T, V>],
+    ) -> Result<Trial<Far<T, V>>> {
+        let window = Window::new(u, request.panels.clone());
+        let window = &*window.u;
         let targets = Targets {
             points: request.targets.iter().map(|target| target.x).collect(),
             scales: request.row_scales.to_vec(),
@@ -93,22 +98,24 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         let block = Samples {
             problem: self.problem,
             targets,
-            sources: self.sources(&window, request.column_scales),
+            sources: self.sources(window, request.column_scales),
         };
         let tolerance = (self.tolerance * T::of(TERMS_SHARE)).larger(epsilons(FEWEST_ROUNDINGS));
         let mut cross = Cross::new(Aim {
             tolerance,
             negligible: tolerance * T::of(LIGHT_BLOCK) * request.unit,
         });
-        let lines =
-            || [&block.targets.points, &block.sources.points].map(|points| self.audited(points, u));
-        let witnesses = cross
+        let lines = || {
+            [&block.targets.points, &block.sources.points].map(|points| self.audited(points, &u[0]))
+        };
+        let check_columns = cross
             .build(&block, &lines)
-            .and_then(|()| witnesses(&block.sources, &window, &cross.columns));
-        let skeleton = witnesses
-            .and_then(|witnesses| skeleton(&mut cross, block, witnesses, request.panels.clone()));
+            .and_then(|()| check_columns(&block.sources, &window[0], &cross.columns));
+        let skeleton = check_columns.and_then(|check_columns| {
+            skeleton(&mut cross, block, check_columns, request.panels.clone())
+        });
         self.count(cross.evaluations)?;
-        let far = match skeleton.map(|skeleton| self.survey_far(request, &window, &cross, skeleton))
+        let far = match skeleton.map(|skeleton| self.survey_far(request, window, &cross, skeleton))
         {
             // A near row will meet the same trouble, unless it came from the size of the block.
             Some(Err(_)) => self.count(0).map(|()| None)?,
@@ -117,30 +124,40 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         Ok(Trial { far, work: cross.work })
     }
 
-    fn sources(&self, window: &Polynomials<T, V>, scales: &[T]) -> Sources<T, V> {
-        let rule = window.mesh.rule(self.element());
+    fn sources(&self, window: &[Polynomials<T, V>], scales: &[T]) -> Sources<T, V> {
+        let rule = window[0].mesh.rule(self.element());
         let weight = |j: usize| {
             self.problem.lambda
                 * scales.get(j).map_or(rule.weights[j], |&scale| rule.weights[j] / scale)
         };
         let count = rule.nodes.len();
-        if self.problem.kernel.is_linear {
+        if self.problem.kernel.is_linear() {
             return Sources {
                 points: rule.nodes.clone(),
-                values: Vec::new(),
+                states: Vec::new(),
                 weights: (0..count).map(weight).collect(),
             };
         }
-        let size =
-            Some(max_modulus(&window.values)).filter(|&size| size > T::zero()).unwrap_or(T::one());
+        // Each node stands once with u as it is, and once more for each component, with that nudged.
+        let copies = 1 + window.len();
+        let nudges = Vec::from_iter(window.iter().map(|u| {
+            let size = max_modulus(&u.values);
+            V::from_real(T::of(NUDGE) * if size > T::zero() { size } else { T::one() })
+        }));
+        let state = |index: usize| {
+            let (node, copy, j) = (
+                index / (copies * window.len()),
+                index / window.len() % copies,
+                index % window.len(),
+            );
+            window[j].values[node] + if copy == j + 1 { nudges[j] } else { V::zero() }
+        };
         Sources {
-            points: rule.nodes.iter().flat_map(|&t| [t; 2]).collect(),
-            values: window
-                .values
-                .iter()
-                .flat_map(|&u| [u, u + V::from_real(size * T::of(NUDGE))])
+            points: (0..count * copies).map(|k| rule.nodes[k / copies]).collect(),
+            states: (0..count * copies * window.len()).map(state).collect(),
+            weights: (0..count * copies)
+                .map(|k| weight(k / copies) / T::from_count(copies))
                 .collect(),
-            weights: (0..count).flat_map(|j| [weight(j) * T::of(0.5); 2]).collect(),
         }
     }
 
@@ -149,11 +166,15 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         if self.audit == Audit::Thorough { THOROUGH_LINES } else { BRIEF_LINES }
     }
 
-    /// The lattice of one side of a block of the operator on `u`. A march does not know how many unknowns it will have.
+    /// The lattice of one side of a block of the operator on `u`. Where the mesh is graded, half as many lines are spread over its
+    /// unknowns. A march does not know how many unknowns it will have.
     fn audited(&self, points: &[T], u: &Polynomials<T, V>) -> Vec<usize> {
         let (mesh, lines) = (&u.mesh, self.audit_lines());
-        let stride =
-            if self.problem.is_volterra { usize::MAX } else { mesh.unknowns().div_ceil(lines) };
+        let stride = if self.problem.is_volterra {
+            usize::MAX
+        } else {
+            (2 * mesh.unknowns()).div_ceil(lines)
+        };
         let spacing = mesh.extent.larger(mesh.end(Side::High).minus(mesh.end(Side::Low)))
             / T::from_count(lines);
         lattice(points, stride, spacing, mesh.anchors())
@@ -163,11 +184,11 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     fn survey_far(
         &self,
         request: &Request<'_, T>,
-        window: &Polynomials<T, V>,
+        window: &[Polynomials<T, V>],
         cross: &Cross<T, V>,
         mut skeleton: Skeleton<T, V>,
     ) -> Result<Option<Far<T, V>>> {
-        let (targets, width) = (request.targets, window.values.len());
+        let (targets, width) = (request.targets, window.len() * window[0].values.len());
         let survey = |rows: &[(usize, Point<T>)]| {
             for_each_row(rows.len(), width, &|k| self.surveyed(request, window, rows[k]))
         };
@@ -193,7 +214,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             let Some(terms) = skeleton.terms_at(self.problem, target.x) else { return Ok(None) };
             let scale = request.row_scales.get(i).copied().unwrap_or(T::one());
             row.take_off(terms.into_iter().map(|term| term * scale), &right, &shares);
-            let own = if self.problem.kernel.is_linear {
+            let own = if self.problem.kernel.is_linear() {
                 self.low_moments(&row.weights, request.column_scales)
             } else {
                 row.taken.value.size()
@@ -216,9 +237,18 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         if !passes_check(unscaled(miss), unscaled(cross.allowed()) + error, mass) {
             return Ok(None);
         }
-        skeleton.bounds = Taken { value: V::zero(), size, error: error + unscaled(miss), mass };
-        let scaled_mass =
-            if self.problem.kernel.is_linear { cross.mass } else { derivative_mass(cross, &right) };
+        skeleton.bounds = Taken {
+            size,
+            error: error + unscaled(miss),
+            mass,
+            unresolved: most(|row| row.unresolved),
+            ..Taken::nothing()
+        };
+        let scaled_mass = if self.problem.kernel.is_linear() {
+            cross.mass
+        } else {
+            derivative_mass(cross, &right)
+        };
         let (left, right) = (stacked(&cross.left, targets.len()), stacked(&right, width));
         Ok(Some(Far { skeleton, left, right, scaled_mass, shares }))
     }
@@ -227,10 +257,10 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     fn surveyed(
         &self,
         request: &Request<'_, T>,
-        window: &Polynomials<T, V>,
+        window: &[Polynomials<T, V>],
         (i, target): (usize, Point<T>),
     ) -> Result<Surveyed<T, V>> {
-        let mut weights = vec![V::zero(); window.values.len()];
+        let mut weights = vec![V::zero(); window.len() * window[0].values.len()];
         let mut taken = self.take(target, window, &mut weights)?;
         if let Some(&scale) = request.row_scales.get(i) {
             weights
@@ -250,16 +280,16 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         i: usize,
         row: &Surveyed<T, V>,
     ) -> bool {
-        let (is_linear, scales) = (self.problem.kernel.is_linear, request.column_scales);
+        let (is_linear, scales) = (self.problem.kernel.is_linear(), request.column_scales);
         let total = |line: &[V]| -> V {
-            // Every other sample of a nonlinear kernel is nudged.
-            let (step, share) = if is_linear { (1, T::one()) } else { (2, T::of(2.0)) };
+            // Only the first copy of each node is not nudged.
+            let step = 1 + self.problem.kernel.arity;
             sum(line
                 .iter()
                 .step_by(step)
                 .enumerate()
                 .map(|(j, &entry)| scales.get(j).map_or(entry, |&scale| entry * scale)))
-                * share
+                * T::from_count(step)
         };
         let sampled = cross
             .left
@@ -316,8 +346,8 @@ fn derivative_mass<T: Real, V: Scalar<T>>(cross: &Cross<T, V>, right: &[Vec<V>])
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::approx::Mesh;
     use crate::equation::problem::problem_of;
-    use crate::equation::space::Mesh;
 
     /// The block of x from 0 to 0.25 and t from 0.5 to 1, on four panels, at u = 1. It comes with its value at x = 0.123.
     fn far(kernel: fn(f64, f64) -> f64) -> Option<(Far<f64, f64>, Option<f64>)> {
@@ -332,7 +362,7 @@ mod tests {
             column_scales: &[],
             unit: 1.0,
         };
-        let far = operator.far(&request, &u).unwrap().far?;
+        let far = operator.far(&request, &[u]).unwrap().far?;
         let value = far.skeleton.terms_at(&problem, 0.123).map(|terms| dot(&terms, &far.shares));
         Some((far, value))
     }
@@ -364,7 +394,7 @@ mod tests {
     }
 
     #[test]
-    fn a_witness_shows_a_row_that_is_unlike_the_others() {
+    fn a_check_column_shows_a_row_that_is_unlike_the_others() {
         assert_eq!(far(|x, t| if x == 0.123 { t } else { 1.0 }).unwrap().1, None);
     }
 }

@@ -24,13 +24,14 @@ pub(super) struct Meter<T> {
 }
 
 impl<T: Real> Meter<T> {
-    pub fn new() -> Self {
+    /// The clock is read only if a caller `is_listening`.
+    pub fn new(is_listening: bool) -> Self {
         let progress = Progress { unknowns: 0, evaluations: 0, error: T::infinity() };
         Self {
             evaluations: AtomicUsize::new(0),
             is_cancelled: AtomicBool::new(false),
             is_closed: AtomicBool::new(false),
-            latest: Mutex::new((progress, now())),
+            latest: Mutex::new((progress, if is_listening { now() } else { None })),
         }
     }
 }
@@ -50,12 +51,12 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
 
     /// How far the threads have run past the budget depends on their timing, so that is left out.
     pub fn evaluations(&self) -> usize {
-        self.meter.evaluations.load(Ordering::Relaxed).min(self.budget())
+        self.shared.meter.evaluations.load(Ordering::Relaxed).min(self.budget())
     }
 
     /// The most of `wanted` evaluations that a survey may take. One more than is left shows that it ran out.
     pub fn ration(&self, wanted: usize) -> usize {
-        if self.meter.is_closed.load(Ordering::Relaxed) {
+        if self.shared.meter.is_closed.load(Ordering::Relaxed) {
             wanted
         } else {
             wanted.min((self.budget() - self.evaluations()).saturating_add(1))
@@ -67,7 +68,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     /// # Errors
     /// If the budget is spent, or the caller cancels.
     pub fn count(&self, evaluations: usize) -> Result<()> {
-        let (meter, limit) = (&self.meter, self.budget());
+        let (meter, limit) = (&self.shared.meter, self.budget());
         let total = meter.evaluations.fetch_add(evaluations, Ordering::Relaxed) + evaluations;
         if meter.is_closed.load(Ordering::Relaxed) {
             return Ok(());
@@ -85,7 +86,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
 
     /// Tells the caller of a step that has ended with so many `unknowns`, and about this `error`.
     pub fn report(&self, unknowns: usize, error: T) -> Result<()> {
-        let mut latest = self.meter.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut latest = self.shared.meter.latest.lock().unwrap_or_else(PoisonError::into_inner);
         (latest.0.unknowns, latest.0.error) = (unknowns, error);
         self.tell(&mut latest);
         self.go_on()
@@ -98,16 +99,20 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             return;
         };
         latest.0.evaluations = self.evaluations();
-        self.meter.is_cancelled.store(callback(latest.0).is_break(), Ordering::Relaxed);
+        self.shared.meter.is_cancelled.store(callback(latest.0).is_break(), Ordering::Relaxed);
         latest.1 = now();
     }
 
     fn go_on(&self) -> Result<()> {
-        if self.meter.is_cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.shared.meter.is_cancelled.load(Ordering::Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Lets the last few rows be had, whatever has ended the work.
     pub fn close(&self) {
-        self.meter.is_closed.store(true, Ordering::Relaxed);
+        self.shared.meter.is_closed.store(true, Ordering::Relaxed);
     }
 }

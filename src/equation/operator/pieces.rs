@@ -1,9 +1,10 @@
 //! Gauss rules on the parts of a row: each lies on one panel, and sees a smooth kernel.
 
+use crate::approx::{Element, Lanes, Mesh, Point, Room, order, unknowns_on, zeros};
 use crate::equation::problem::Singularity;
-use crate::equation::space::{Element, Lanes, Mesh, Point, order, zeros};
 use crate::error::Result;
 use crate::real::{Order, Real, ulp};
+use crate::sum::vectorized;
 
 /// On a piece, the distance from a singular point changes by at most this factor. The Gauss rule
 /// then integrates any power of it to rounding.
@@ -28,19 +29,24 @@ enum Innermost {
     Skipped,
 }
 
-pub(crate) struct Piece<T> {
+/// A Gauss rule on one panel, or on a part of it.
+pub(crate) struct Piece<'r, T> {
     pub panel: usize,
-    pub points: Lanes<T>,
+    pub points: &'r [T],
     /// The singular factor is part of these.
-    pub weights: Lanes<T>,
+    pub weights: &'r [T],
     pub radius: T,
     /// Where the points lie on the panel, unless they are its own nodes.
-    pub places: Option<Lanes<T>>,
+    pub places: Option<&'r Lanes<T>>,
+    /// Whether the points are those of the mesh's rule to the last bit, so that samples there can be used again.
+    pub is_sampled: bool,
 }
 
+type Visitor<'v, T> = dyn FnMut(&Piece<'_, T>) -> Result<()> + 'v;
+
 /// Lays rules on intervals, for the rows of one operator.
-pub(crate) struct Layer<T> {
-    pub element: Element<T>,
+pub(crate) struct Layer<T: 'static> {
+    pub element: &'static Element<T>,
     factor: Option<Singularity<T>>,
     /// The product rule for the factor on [0, 1], on the element's nodes.
     product_weights: Lanes<T>,
@@ -48,7 +54,10 @@ pub(crate) struct Layer<T> {
 
 impl<T: Real> Layer<T> {
     pub fn new(factor: Option<Singularity<T>>) -> Self {
-        let element = Element::new();
+        let element = Element::get();
+        if factor.is_none() {
+            return Self { element, factor, product_weights: zeros() };
+        }
         // The integrals of the factor against the shifted Legendre polynomials.
         let mut moments = zeros();
         for n in 0..order::<T>() {
@@ -75,19 +84,63 @@ impl<T: Real> Layer<T> {
         [low, high]: Ends<T>,
         origin: Option<Point<T>>,
         target: Point<T>,
-        visit: &mut dyn FnMut(&Piece<T>) -> Result<()>,
+        visit: &mut Visitor<'_, T>,
     ) -> Result<()> {
         for panel in (mesh.locate(low)..mesh.panels()).take_while(|&panel| mesh.edges[panel] < high)
         {
             let (start, end) = (mesh.edges[panel], mesh.edges[panel + 1]);
             let (start, end) =
                 (if start > low { start } else { low }, if end < high { end } else { high });
-            let cut = if start < target && target < end { target } else { start };
+            if origin.is_none()
+                && [start, end] == mesh.edges[panel..panel + 2]
+                && self.on_nodes(mesh, panel, target, visit)?
+            {
+                continue;
+            }
+            let is_cut = self.factor.is_some() && start < target && target < end;
+            let cut = if is_cut { target } else { start };
             for ends in [[start, cut], [cut, end]].into_iter().filter(|ends| ends[0] < ends[1]) {
                 self.cover_panel(mesh, panel, ends, origin, target, visit)?;
             }
         }
         Ok(())
+    }
+
+    /// Visits a whole `panel` with its own nodes, and says so, unless it is too narrow or too near a singular factor.
+    #[inline(always)]
+    fn on_nodes(
+        &self,
+        mesh: &Mesh<T>,
+        panel: usize,
+        target: Point<T>,
+        visit: &mut Visitor<'_, T>,
+    ) -> Result<bool> {
+        if !mesh.has_room(panel, Room::Plenty) {
+            return Ok(false);
+        }
+        let (rule, own, radius) =
+            (mesh.rule(self.element), unknowns_on::<T>(panel), mesh.width(panel) * T::of(0.5));
+        let (points, weights) = (&rule.nodes[own.clone()], &rule.weights[own]);
+        let piece = Piece { panel, points, weights, radius, places: None, is_sampled: true };
+        let Some(factor) = self.factor else { return visit(&piece).map(|()| true) };
+        let (above, below) = (mesh.edges[panel].minus(target), target.minus(mesh.edges[panel + 1]));
+        let (gap, sign) = if above > below { (above, T::one()) } else { (below, -T::one()) };
+        if gap * T::of(GRADING - 1.0) < radius + radius {
+            return Ok(false);
+        }
+        let mut weights = zeros();
+        vectorized(
+            #[inline(always)]
+            || {
+                let distances = self.element.nodes[..order::<T>()]
+                    .iter()
+                    .map(|&s| gap + radius * (T::one() + sign * s));
+                weights.iter_mut().zip(distances).for_each(|(weight, distance)| *weight = distance);
+                factor.apply(&mut weights[..order::<T>()]);
+                weights.iter_mut().zip(piece.weights).for_each(|(weight, &plain)| *weight *= plain);
+            },
+        );
+        visit(&Piece { weights: &weights[..order::<T>()], ..piece }).map(|()| true)
     }
 
     #[inline(always)]
@@ -98,9 +151,9 @@ impl<T: Real> Layer<T> {
         ends: Ends<T>,
         origin: Option<Point<T>>,
         target: Point<T>,
-        visit: &mut dyn FnMut(&Piece<T>) -> Result<()>,
+        visit: &mut Visitor<'_, T>,
     ) -> Result<()> {
-        let mut plain = |ends: Ends<T>| visit(&self.piece(mesh, panel, ends, target));
+        let mut plain = |ends: Ends<T>| self.piece(mesh, panel, ends, target, visit);
         let mut beside_target = |ends: Ends<T>| match self.factor {
             None => plain(ends),
             Some(_) => graded(
@@ -130,11 +183,12 @@ impl<T: Real> Layer<T> {
         panel: usize,
         [low, high]: Ends<T>,
         target: Point<T>,
-    ) -> Piece<T> {
+        visit: &mut Visitor<'_, T>,
+    ) -> Result<()> {
         let (count, element) = (order::<T>(), &self.element);
         let radius = high.minus(low) * T::of(0.5);
         let center = low.plus(radius);
-        let mut piece = Piece { panel, points: zeros(), weights: zeros(), radius, places: None };
+        let (mut points, mut weights, mut places) = (zeros(), zeros(), None);
         // Rounding must not put a point on the diagonal, across it, or on a limit.
         let is_above = low >= target;
         let inside = |limit: T, inward: T| {
@@ -150,34 +204,38 @@ impl<T: Real> Layer<T> {
         };
         let (least, most) = (least.smaller(mesh.range.1), most.larger(mesh.range.0));
         for (q, (&s, &w)) in element.nodes[..count].iter().zip(&element.weights).enumerate() {
-            piece.points[q] = center.rounded_plus(radius * s).larger(least).smaller(most);
-            piece.weights[q] = radius * w;
+            points[q] = center.rounded_plus(radius * s).larger(least).smaller(most);
+            weights[q] = radius * w;
         }
         if [low, high] != [mesh.edges[panel], mesh.edges[panel + 1]] {
             let (middle, scale) =
                 (mesh.place(panel, center), (radius + radius) / mesh.width(panel));
-            let places = piece.places.insert(zeros());
+            let places = places.insert(zeros());
             places
                 .iter_mut()
                 .zip(&element.nodes[..count])
                 .for_each(|(place, &s)| *place = middle + scale * s);
         }
-        let Some(factor) = self.factor else { return piece };
-        let gap = if is_above { low.minus(target) } else { target.minus(high) };
-        for q in 0..count {
-            let outward = if is_above { q } else { count - 1 - q };
-            let length = radius + radius;
-            piece.weights[q] = match factor {
-                _ if gap > T::zero() => {
-                    piece.weights[q] * factor.at(gap + radius * (T::one() + element.nodes[outward]))
-                }
-                Singularity::Log => {
-                    length * self.product_weights[outward] + piece.weights[q] * length.ln()
-                }
-                Singularity::Power(_) => length * factor.at(length) * self.product_weights[outward],
-            };
+        if let Some(factor) = self.factor {
+            let gap = if is_above { low.minus(target) } else { target.minus(high) };
+            for q in 0..count {
+                let outward = if is_above { q } else { count - 1 - q };
+                let length = radius + radius;
+                weights[q] = match factor {
+                    _ if gap > T::zero() => {
+                        weights[q] * factor.at(gap + radius * (T::one() + element.nodes[outward]))
+                    }
+                    Singularity::Log => {
+                        length * self.product_weights[outward] + weights[q] * length.ln()
+                    }
+                    Singularity::Power(_) => {
+                        length * factor.at(length) * self.product_weights[outward]
+                    }
+                };
+            }
         }
-        piece
+        let (points, weights) = (&points[..count], &weights[..count]);
+        visit(&Piece { panel, points, weights, radius, places: places.as_ref(), is_sampled: false })
     }
 }
 
@@ -214,7 +272,7 @@ mod tests {
         f: impl Fn(f64) -> f64,
     ) -> (f64, usize) {
         let (mut sum, mut count) = (0.0, 0);
-        let mut visit = |piece: &Piece<f64>| {
+        let mut visit = |piece: &Piece<'_, f64>| {
             sum += (0..order::<f64>()).map(|q| piece.weights[q] * f(piece.points[q])).sum::<f64>();
             count += 1;
             Ok(())

@@ -1,20 +1,19 @@
-//! A surveyed row, integrated: its weights on the mesh, or its value at a function.
+//! A planned linear row, integrated: its weights on the nodes of the mesh, and its value at a function.
 
 use super::pieces::{Ends, Piece};
+use super::plan::Surveyed;
 use super::sink::Sink;
 use super::{Operator, Plan};
 use crate::adaptive::Stretch;
-use crate::equation::problem::Kernel;
-use crate::equation::space::{Mesh, Point, Polynomials, order, unknowns_on, zeros};
+use crate::approx::{Lanes, Mesh, Point, Polynomials, order, unknowns_on, zeros};
+use crate::equation::problem::require_finite_row;
 use crate::error::Result;
-use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
+use crate::real::{Order, Real, Scalar, epsilons};
 use crate::side::Side;
-use crate::sum::{plain_sum_pairs, sum_pairs, weighted_sum};
+use crate::sum::{plain_sum_pairs, sum_pairs, vectorized, weighted_sum};
 
 /// The rounding of a sum over graded pieces, in epsilons.
 const SUM_ROUNDINGS: f64 = 8.0;
-/// Rules may differ from a survey by this many times its error and its tolerance.
-const SURVEY_MARGIN: f64 = 100.0;
 
 /// A row, or a part of one, applied to a function.
 #[derive(Clone, Copy)]
@@ -25,81 +24,130 @@ pub(crate) struct Taken<T, V> {
     /// As in a [`Plan`].
     pub error: T,
     pub mass: T,
+    pub unresolved: T,
+    pub is_integrable: bool,
 }
 
 impl<T: Real, V: Scalar<T>> Taken<T, V> {
     pub fn nothing() -> Self {
-        Self { value: V::zero(), size: T::zero(), error: T::zero(), mass: T::zero() }
+        let zero = T::zero();
+        Self {
+            value: V::zero(),
+            size: zero,
+            error: zero,
+            mass: zero,
+            unresolved: zero,
+            is_integrable: true,
+        }
     }
 
     pub fn add(&mut self, other: Self) {
-        *self = Self {
-            value: self.value + other.value,
-            size: self.size + other.size,
-            error: self.error + other.error,
-            mass: self.mass + other.mass,
-        };
+        self.value += other.value;
+        self.size += other.size;
+        self.error += other.error;
+        self.mass += other.mass;
+        self.unresolved += other.unresolved;
+        self.is_integrable &= other.is_integrable;
     }
 }
 
-/// A stretch of a row, with ends that are exact.
-struct Part<'p, T, V> {
-    ends: Ends<T>,
+impl<T: Real, V: Scalar<T>> Plan<T, V> {
+    /// Applies a linear `row` that was written by this plan to `u`.
+    pub fn applied(&self, row: &[V], u: &[Polynomials<T, V>]) -> Taken<T, V> {
+        // A linear solve starts from zero.
+        if u[0].values.iter().all(|value| value.is_zero()) {
+            return self.taken(V::zero(), &[], u);
+        }
+        let value = vectorized(
+            #[inline(always)]
+            || sum_pairs(row, &u[0].values, |weight, value| weight * value),
+        );
+        self.taken(value, row, u)
+    }
+
+    /// With the `value` at `u`, where the derivative is this `row`.
+    pub(super) fn taken(&self, value: V, row: &[V], u: &[Polynomials<T, V>]) -> Taken<T, V> {
+        let mut terms = T::zero();
+        for (row, u) in row.chunks(u[0].values.len()).zip(u) {
+            terms += vectorized(
+                #[inline(always)]
+                || {
+                    plain_sum_pairs::<8, T, T, _, _>(row, &u.values, |weight, value| {
+                        weight.size() * value.size()
+                    })
+                },
+            );
+        }
+        let Self { error, mass, unresolved, is_integrable, .. } = *self;
+        Taken { value, size: terms.larger(value.size()), error, mass, unresolved, is_integrable }
+    }
+}
+
+/// An interval of a row, with ends that are exact.
+pub(super) struct Part<'p, T, V> {
+    pub ends: Ends<T>,
     /// The point that it is graded toward.
-    origin: Option<Point<T>>,
+    pub origin: Option<Point<T>>,
     /// Whether the formula breaks down on it. Its values need not be finite then.
     is_unsound: bool,
     /// The stretch, if it needs a point mass.
     delicate: Option<&'p Stretch<T, V>>,
+    /// The values at its own Gauss nodes, if it is a part of one panel and they have been taken.
+    values: Option<&'p Lanes<V>>,
 }
 
 impl<T: Real, V: Scalar<T>> Part<'_, T, V> {
-    /// The `kernel`'s values. Where it is unsound, those that are missing are left to the point mass.
+    fn plain(ends: Ends<T>) -> Self {
+        Self { ends, origin: None, is_unsound: false, delicate: None, values: None }
+    }
+
+    /// Refuses `values` that are not finite. Where the formula is unsound, those are left to the point mass.
     #[inline]
-    fn sample(
-        &self,
-        kernel: &Kernel<'_, T, V>,
-        x: T,
-        points: &[T],
-        values: &mut [V],
-    ) -> Result<()> {
+    pub fn check(&self, x: T, points: &[T], values: &mut [V]) -> Result<()> {
         if !self.is_unsound {
-            return kernel.row(x, points, values);
+            return require_finite_row(x, points, values);
         }
-        kernel.raw_row(x, points, values);
         values.iter_mut().filter(|value| !value.finite()).for_each(|value| *value = V::zero());
         Ok(())
     }
 }
 
 impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
-    /// One part for each stretch, or the whole row if it is too short to have any.
-    fn parts<'p>(
+    /// One part for each stretch, or a whole run if that is too short to have any.
+    pub(super) fn surveyed_parts<'p>(
         &self,
         plan: &'p Plan<T, V>,
-        mesh: &Mesh<T>,
     ) -> impl Iterator<Item = Part<'p, T, V>> {
-        let (target, first) = (plan.target, mesh.end(Side::Low));
-        let last = if self.ends_at_target(mesh) { target } else { mesh.end(Side::High) };
-        // The survey saw the target rounded, and may have taken it for an end of the mesh.
+        let target = plan.target;
+        // The survey saw the target rounded, and may have taken it for an end of the run.
         let exact = move |x: T| if x == target.x { target } else { Point::new(x) };
-        let part = move |stretch: &'p Stretch<T, V>| Part {
-            ends: [
-                if stretch.low > first.x { exact(stretch.low) } else { first },
-                if stretch.high < last.x { exact(stretch.high) } else { last },
-            ],
-            origin: stretch
-                .origin
-                .map(exact)
-                .or(self.is_rough_at(stretch, target).then_some(target)),
-            is_unsound: stretch.is_unsound,
-            delicate: self.needs_point_mass(stretch, target).then_some(stretch),
-        };
-        let whole = Part { ends: [first, last], origin: None, is_unsound: false, delicate: None };
-        plan.stretches
+        plan.surveyed.iter().flat_map(move |Surveyed { ends: [first, last], stretches }| {
+            let part = move |stretch: &'p Stretch<T, V>| Part {
+                ends: [
+                    if stretch.low > first.x { exact(stretch.low) } else { *first },
+                    if stretch.high < last.x { exact(stretch.high) } else { *last },
+                ],
+                origin: stretch
+                    .origin
+                    .map(exact)
+                    .or(self.is_rough_at(stretch, target).then_some(target)),
+                is_unsound: stretch.is_unsound,
+                delicate: self.needs_point_mass(stretch, target).then_some(stretch),
+                values: None,
+            };
+            stretches
+                .iter()
+                .map(part)
+                .chain(stretches.is_empty().then(|| Part::plain([*first, *last])))
+        })
+    }
+
+    pub(super) fn parts<'p>(&self, plan: &'p Plan<T, V>) -> impl Iterator<Item = Part<'p, T, V>> {
+        let smooth = plan
+            .smooth
             .iter()
-            .map(part)
-            .chain((plan.stretches.is_empty() && !plan.has_faded).then_some(whole))
+            .map(|own| Part { values: own.values.as_deref(), ..Part::plain(own.ends) });
+        smooth.chain(self.surveyed_parts(plan))
     }
 
     /// Whether a row stops at its target. A Volterra equation's window that lies in the past does not.
@@ -123,13 +171,39 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
                 || stretch.singular_end().is_some_and(|end| end != target.x))
     }
 
-    /// Writes the weights of a linear row on the nodes of the mesh.
-    pub fn row(&self, plan: &Plan<T, V>, mesh: &Mesh<T>, row: &mut [V]) -> Result<()> {
+    /// Writes the weights that the linear row of `target` has on the nodes of the mesh, and returns its plan.
+    pub fn row(&self, target: Point<T>, mesh: &Mesh<T>, row: &mut [V]) -> Result<Plan<T, V>> {
+        let plan = self.plan_with(target, mesh, &[], row)?;
+        if plan.is_on_nodes {
+            let (products, lambda) =
+                (row.iter_mut().zip(&mesh.rule(self.element()).weights), self.problem.lambda);
+            vectorized(
+                #[inline(always)]
+                || products.for_each(|(entry, &weight)| *entry = *entry * weight * lambda),
+            );
+        } else {
+            self.integrate_parts(&plan, mesh, row)?;
+            self.times_lambda(row);
+        }
+        for side in Side::BOTH.into_iter().filter(|&side| !plan.beyond[side].is_zero()) {
+            let weights = &mut row[unknowns_on::<T>(mesh.outer_panel(side))];
+            self.element().add_point_mass(
+                side.outward(),
+                plan.beyond[side] * self.problem.lambda,
+                weights,
+            );
+        }
+        Ok(plan)
+    }
+
+    /// Turns the samples in a `row` into its weights, without λ.
+    fn integrate_parts(&self, plan: &Plan<T, V>, mesh: &Mesh<T>, row: &mut [V]) -> Result<()> {
+        let samples = row.to_vec();
         row.fill(V::zero());
         let (mut sink, mut misses, mut evaluations) =
             (Sink::new(self.element(), row), Vec::new(), 0);
-        for part in self.parts(plan, mesh) {
-            let seen = self.add_part(&part, plan.target, mesh, &mut sink, &mut evaluations)?;
+        for part in self.parts(plan) {
+            let seen = self.add_part(&part, (plan, &samples), mesh, &mut sink, &mut evaluations)?;
             misses.extend(part.delicate.map(|stretch| (stretch, stretch.value - seen)));
         }
         sink.flush();
@@ -138,12 +212,17 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         {
             self.add_missed(stretch, missed, plan.target, mesh, row);
         }
-        for side in Side::BOTH.into_iter().filter(|&side| !plan.beyond[side].is_zero()) {
-            let weights = &mut row[unknowns_on::<T>(mesh.outer_panel(side))];
-            self.element().add_point_mass(side.outward(), plan.beyond[side], weights);
-        }
-        row.iter_mut().for_each(|weight| *weight *= self.problem.lambda);
         self.count(evaluations)
+    }
+
+    pub(super) fn times_lambda(&self, row: &mut [V]) {
+        let lambda = self.problem.lambda;
+        if lambda != V::one() {
+            vectorized(
+                #[inline(always)]
+                || row.iter_mut().for_each(|weight| *weight *= lambda),
+            );
+        }
     }
 
     /// Adds one part's weights. If it is delicate, returns the integral of the kernel, without its
@@ -152,14 +231,14 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     fn add_part(
         &self,
         part: &Part<'_, T, V>,
-        target: Point<T>,
+        (plan, samples): (&Plan<T, V>, &[V]),
         mesh: &Mesh<T>,
         sink: &mut Sink<'_, T, V>,
         evaluations: &mut usize,
     ) -> Result<V> {
-        let (count, kernel, [low, high]) = (order::<T>(), &self.problem.kernel, part.ends);
+        let (count, x, [low, high]) = (order::<T>(), plan.target.x, part.ends);
         let (mut seen, mut rests) = (V::zero(), [[low, high], [high, high]]);
-        // Panels that lie wholly where the kernel is smooth take their own nodes, all in one call.
+        // Panels that lie wholly where the kernel is smooth need only their samples, all in one pass.
         let first = mesh.edges.partition_point(|&edge| edge < low);
         let last = mesh.edges.partition_point(|&edge| edge <= high).saturating_sub(1);
         if first < last && part.origin.is_none() && self.problem.factor.is_none() {
@@ -167,24 +246,32 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
                 mesh.rule(self.element()),
                 unknowns_on::<T>(first).start..unknowns_on::<T>(last).start,
             );
-            let row = &mut sink.row[own.clone()];
-            kernel.weighted_row(
-                V::one(),
-                target.x,
-                &rule.nodes[own.clone()],
-                &rule.weights[own],
-                row,
-            )?;
-            *evaluations += row.len();
+            let (row, samples) = (&mut sink.row[own.clone()], &samples[own.clone()]);
+            if !plan.surveyed.is_empty() {
+                require_finite_row(x, &rule.nodes[own.clone()], samples)?;
+            }
+            let products = row.iter_mut().zip(samples).zip(&rule.weights[own]);
+            vectorized(
+                #[inline(always)]
+                || products.for_each(|((entry, &value), &weight)| *entry = value * weight),
+            );
             if part.delicate.is_some() {
                 seen = sum_pairs(row, row, |mass, _| mass);
             }
             rests = [[low, mesh.edges[first]], [mesh.edges[last], high]];
         }
-        let mut visit = |piece: &Piece<T>| {
+        let mut visit = |piece: &Piece<'_, T>| {
             let mut values = zeros();
-            part.sample(kernel, target.x, &piece.points[..count], &mut values[..count])?;
-            *evaluations += count;
+            if let (Some(known), None) = (part.values, self.problem.factor) {
+                values = *known;
+            } else if piece.is_sampled {
+                values[..count].copy_from_slice(&samples[unknowns_on::<T>(piece.panel)]);
+            } else {
+                self.problem.kernel.raw_row(x, piece.points, &mut values[..count]);
+                plan.mended.iter().for_each(|mended| mended.mend(piece.points, &mut values));
+                *evaluations += count;
+            }
+            part.check(x, piece.points, &mut values[..count])?;
             if part.delicate.is_some() {
                 seen +=
                     weighted_sum(&self.element().weights[..count], &values[..count]) * piece.radius;
@@ -192,8 +279,8 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             sink.add(piece, &mut values);
             Ok(())
         };
-        for rest in rests {
-            self.layer.cover(mesh, rest, part.origin, target, &mut visit)?;
+        for rest in rests.into_iter().filter(|rest| rest[0] < rest[1]) {
+            self.shared.layer.cover(mesh, rest, part.origin, plan.target, &mut visit)?;
         }
         Ok(seen)
     }
@@ -224,121 +311,18 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         );
     }
 
-    /// The value of the operator at `u`. `row` gets its derivative by each of `u`'s values.
-    fn apply(&self, plan: &Plan<T, V>, u: &Polynomials<T, V>, row: &mut [V]) -> Result<V> {
-        if self.problem.kernel.is_linear {
-            self.row(plan, &u.mesh, row)?;
-            return Ok(sum_pairs(row, &u.values, |weight, value| weight * value));
-        }
-        let sum =
-            self.nonlinear_sum(plan, u, row)? + plan.shortfall + plan.beyond.low + plan.beyond.high;
-        row.iter_mut().for_each(|weight| *weight *= self.problem.lambda);
-        Ok(sum * self.problem.lambda)
-    }
-
-    /// Surveys the row of `target` along `u`, and applies it. `row` gets its derivative.
+    /// Applies the row of `target` to the components `u`. `row` gets its derivative by the values of the first, then by those
+    /// of the next, and so on. For a nonlinear kernel it may be empty, which saves the calls for that.
     pub fn take(
         &self,
         target: Point<T>,
-        u: &Polynomials<T, V>,
+        u: &[Polynomials<T, V>],
         row: &mut [V],
     ) -> Result<Taken<T, V>> {
-        let plan = self.plan(target, &u.mesh, Some(u))?;
-        let taken = self.take_planned(&plan, u, row)?;
-        if (u.mesh.is_cut.low || u.mesh.is_cut.high) && self.has_missed_a_feature(&plan, row) {
-            return self.take_planned(&self.plan_by_panels(target, &u.mesh)?, u, row);
+        if self.problem.kernel.is_linear() {
+            return self.row(target, &u[0].mesh, row).map(|plan| plan.applied(row, u));
         }
-        Ok(taken)
-    }
-
-    /// Surveys the linear row of `target` and writes its weights, for a caller that has no residual to show
-    /// what a survey has missed.
-    pub fn checked_row(&self, target: Point<T>, mesh: &Mesh<T>, row: &mut [V]) -> Result<()> {
-        let plan = self.plan(target, mesh, None)?;
-        self.row(&plan, mesh, row)?;
-        if self.has_missed_a_feature(&plan, row) {
-            self.row(&self.plan_by_panels(target, mesh)?, mesh, row)?;
-        }
-        Ok(())
-    }
-
-    /// Whether the nodes, which gave this `row`, have met something that its survey has not.
-    fn has_missed_a_feature(&self, plan: &Plan<T, V>, row: &[V]) -> bool {
-        let problem = self.problem;
-        if !problem.kernel.is_linear || problem.factor.is_some() {
-            return false;
-        }
-        let surveyed = plan
-            .stretches
-            .iter()
-            .fold(plan.beyond.low + plan.beyond.high, |sum, stretch| sum + stretch.value);
-        let difference =
-            (sum_pairs(row, row, |weight, _| weight) - surveyed * problem.lambda).size();
-        difference > (plan.error + self.tolerance * plan.mass) * T::of(SURVEY_MARGIN)
-    }
-
-    /// The same for a row that has its `plan`.
-    pub fn take_planned(
-        &self,
-        plan: &Plan<T, V>,
-        u: &Polynomials<T, V>,
-        row: &mut [V],
-    ) -> Result<Taken<T, V>> {
-        let value = self.apply(plan, u, row)?;
-        let terms: T = plain_sum_pairs::<4, T, T, _, _>(row, &u.values, |weight, value| {
-            weight.size() * value.size()
-        });
-        Ok(Taken { value, size: terms.larger(value.size()), error: plan.error, mass: plan.mass })
-    }
-
-    /// The integral over the mesh by the rules alone, without λ.
-    pub(super) fn nonlinear_sum(
-        &self,
-        plan: &Plan<T, V>,
-        u: &Polynomials<T, V>,
-        row: &mut [V],
-    ) -> Result<V> {
-        let (count, problem, x) = (order::<T>(), self.problem, plan.target.x);
-        let unit = Some(max_modulus(u.panel_values(u.mesh.locate(plan.target))))
-            .filter(|&unit| unit > T::zero())
-            .unwrap_or(T::one());
-        row.fill(V::zero());
-        let (mut sink, mut total, mut evaluations) =
-            (Sink::new(self.element(), row), crate::sum::Accumulator::new(), 0);
-        let mut visit = |part: &Part<'_, T, V>, piece: &Piece<T>| {
-            let (points, mut here) = (&piece.points[..count], zeros());
-            match &piece.places {
-                None => here[..count].copy_from_slice(u.panel_values(piece.panel)),
-                Some(places) => {
-                    (0..count).for_each(|q| here[q] = u.on_panel(piece.panel, places[q]))
-                }
-            }
-            let (mut values, mut slopes) = (here, here);
-            part.sample(&problem.kernel, x, points, &mut values[..count])?;
-            if let Some(derivative) = &problem.derivative {
-                part.sample(derivative, x, points, &mut slopes[..count])?;
-            } else {
-                let step = T::epsilon().sqrt() * unit.larger(max_modulus(&here[..count]));
-                slopes.iter_mut().for_each(|value| *value += V::from_real(step));
-                part.sample(&problem.kernel, x, points, &mut slopes[..count])?;
-                slopes
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(slope, value)| *slope = (*slope - value) / step);
-            }
-            evaluations += 2 * count;
-            total.add(weighted_sum(&piece.weights[..count], &values[..count]));
-            sink.add(piece, &mut slopes);
-            Ok(())
-        };
-        for part in self.parts(plan, &u.mesh) {
-            self.layer.cover(&u.mesh, part.ends, part.origin, plan.target, &mut |piece| {
-                visit(&part, piece)
-            })?;
-        }
-        sink.flush();
-        self.count(evaluations)?;
-        Ok(total.total())
+        self.take_planned(&self.plan(target, &u[0].mesh, u)?, u, row)
     }
 }
 
@@ -361,9 +345,7 @@ mod tests {
         let problem = problem_of(|_, t| (1.0 - t).powf(-0.97));
         let (operator, mesh) = (Operator::new(&problem), Mesh::new(problem.range, [0.5]));
         let mut row = vec![0.0; mesh.unknowns()];
-        operator
-            .row(&operator.plan(Point::new(0.2), &mesh, None).unwrap(), &mesh, &mut row)
-            .unwrap();
+        operator.row(Point::new(0.2), &mesh, &mut row).unwrap();
         let moment: f64 =
             row.iter().zip(mesh.nodes(operator.element())).map(|(w, t)| w * t.x).sum();
         assert!((moment * 0.03 * 1.03 - 1.0).abs() < 1e-11);

@@ -1,7 +1,7 @@
 //! Gathering pieces into the weights of a row.
 
 use super::pieces::Piece;
-use crate::equation::space::{Element, Lanes, order, unknowns_on, zeros};
+use crate::approx::{Element, Lanes, order, unknowns_on, zeros};
 use crate::real::{Real, Scalar};
 use crate::sum::vectorized;
 
@@ -18,7 +18,7 @@ impl<'r, T: Real, V: Scalar<T>> Sink<'r, T, V> {
     }
 
     /// Adds a piece with these `values` of the kernel.
-    pub fn add(&mut self, piece: &Piece<T>, values: &mut Lanes<V>) {
+    pub fn add(&mut self, piece: &Piece<'_, T>, values: &mut Lanes<V>) {
         let count = order::<T>();
         if piece.places.is_some()
             && self.pending.as_ref().is_some_and(|(panel, _)| *panel != piece.panel)
@@ -28,10 +28,10 @@ impl<'r, T: Real, V: Scalar<T>> Sink<'r, T, V> {
         vectorized(
             #[inline(always)]
             || {
-                for (value, &weight) in values[..count].iter_mut().zip(&piece.weights) {
+                for (value, &weight) in values[..count].iter_mut().zip(piece.weights) {
                     *value = *value * weight;
                 }
-                match &piece.places {
+                match piece.places {
                     Some(places) => self.element.add_moments(
                         places,
                         values,

@@ -1,6 +1,7 @@
 //! Sharing rows among threads.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -29,4 +30,17 @@ pub(crate) fn for_each_row<R: Send>(
         }
     };
     (0..count).into_par_iter().map(attempt).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// The same, where `work` also writes its row of a matrix of `entries` that has this `width`.
+pub(crate) fn for_each_row_of<V: Send, R: Send>(
+    entries: &mut [V],
+    width: usize,
+    length: usize,
+    work: &(dyn Fn(usize, &mut [V]) -> Result<R> + Sync),
+) -> Result<Vec<R>> {
+    let rows = Vec::from_iter(entries.chunks_mut(width).map(Mutex::new));
+    for_each_row(rows.len(), length, &|i| {
+        work(i, &mut rows[i].lock().unwrap_or_else(PoisonError::into_inner))
+    })
 }

@@ -1,18 +1,16 @@
 //! The operator on a whole mesh, as tiles.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2};
 
-use super::cover::{Cover, Summary, join};
+use super::cover::{Cover, Summary, Window, join};
 use super::far::{Far, Request};
 use super::skeleton::Skeleton;
 use super::{Operator, Taken, for_each_row};
+use crate::approx::{Mesh, Point, Polynomials, order, panel_of, unknowns_on, unknowns_over};
 use crate::equation::compress::{Budget, Partition, Place, Trial, is_mostly_full_rank};
-use crate::equation::space::{
-    Mesh, Point, Polynomials, order, panel_of, unknowns_on, unknowns_over,
-};
 use crate::error::Result;
 use crate::linalg::{Tile, Tiles, Tree, absolute_sum, largest_sum};
 use crate::memory::{Allowance, bytes_of};
@@ -51,9 +49,10 @@ pub(crate) struct Tiled<T, V> {
 pub(crate) struct Layout<T, V> {
     leaves: Vec<Leaf>,
     /// With each term's share at the u that was tiled along. They are the first tiles.
-    far: Vec<(Skeleton<T, V>, Vec<V>)>,
+    far: Vec<(Arc<Skeleton<T, V>>, Vec<V>)>,
 }
 
+#[derive(Clone)]
 struct Leaf {
     panels: Range<usize>,
     near: Vec<Range<usize>>,
@@ -76,10 +75,13 @@ impl<T: Real, V: Scalar<T>> Image<T, V> {
         }
     }
 
-    /// All parts of the rows of a `panel`.
-    pub fn cover(&self, panel: usize) -> Cover<'_, T, V> {
+    /// All parts of the rows of a `panel`, with windows on `u`.
+    pub fn cover<'c>(&'c self, panel: usize, u: &'c [Polynomials<T, V>]) -> Cover<'c, T, V> {
         let leaf = &self.leaves[self.leaves.partition_point(|leaf| leaf.panels.end <= panel)];
-        Cover { near: leaf.near.clone(), far: leaf.far.iter().map(|&k| &self.far[k]).collect() }
+        Cover {
+            near: leaf.near.iter().map(|panels| Window::new(u, panels.clone())).collect(),
+            far: leaf.far.iter().map(|&k| &self.far[k]).collect(),
+        }
     }
 }
 
@@ -100,8 +102,8 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     /// Whether tiles are worth trying on a `mesh`.
     pub fn may_tile(&self, mesh: &Mesh<T>) -> bool {
         let fewest = match () {
-            () if !(self.problem.kernel.is_linear && mesh.is_finite()) => FEWEST_DEAR_PANELS,
-            () if self.terrain.is_busy => FEWEST_BUSY_PANELS,
+            () if !(self.problem.kernel.is_linear() && mesh.is_finite()) => FEWEST_DEAR_PANELS,
+            () if self.features.is_busy => FEWEST_BUSY_PANELS,
             () => FEWEST_PANELS,
         };
         self.may_compress && !self.problem.is_volterra && mesh.panels() >= fewest
@@ -125,8 +127,10 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
                 return Ok(Trial { far: None, work: 0 });
             }
             let (row_scales, column_scales) = (scales(&place.rows), scales(&place.columns));
-            let trial = self
-                .far(&Request { targets, panels, row_scales, column_scales, unit: rows.unit }, u)?;
+            let trial = self.far(
+                &Request { targets, panels, row_scales, column_scales, unit: rows.unit },
+                std::slice::from_ref(u),
+            )?;
             allowance.take(bytes_of::<V>(
                 trial.far.as_ref().map_or(0, |far| far.left.len() + far.right.len()),
                 1,
@@ -140,7 +144,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         }
         // A surveyed row costs more than its entries, and far more if it is busy.
         let work =
-            size.saturating_mul(size).saturating_mul(if self.terrain.is_busy { 3 } else { 1 });
+            size.saturating_mul(size).saturating_mul(if self.features.is_busy { 3 } else { 1 });
         let Some(Partition { far, near }) =
             Partition::new(size, tree, Budget { work, is_for_speed: false }, &trial)?
         else {
@@ -151,7 +155,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
             1,
         ))?;
 
-        self.is_compressed.store(true, Ordering::Relaxed);
+        self.set_compressed(true);
         let by_leaf: Vec<&[Place]> = near.chunk_by(|a, b| a.rows == b.rows).collect();
         let mut leaves: Vec<Leaf> = by_leaf.iter().map(|places| Leaf::new::<T>(places)).collect();
         let near = for_each_row(leaves.len(), size, &|k| {
@@ -180,7 +184,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
                 right: Some(right),
                 mass: scaled_mass,
             });
-            skeletons.push((skeleton, shares));
+            skeletons.push((Arc::new(skeleton), shares));
         }
         tiles.extend(near.into_iter().flatten());
         let tiles = Tiles::new(size, tree, tiles, error, allowance)?;
@@ -207,7 +211,7 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
         let (mut tiles, mut taken) =
             (Vec::from_iter(places.iter().map(blank)), vec![Taken::nothing(); leaf.len()]);
         for panels in windows {
-            let (window, columns) = (u.window(panels.clone()), unknowns_over::<T>(panels));
+            let (window, columns) = ([u.window(panels.clone())], unknowns_over::<T>(panels));
             let mut row = vec![V::zero(); columns.len()];
             for i in leaf.clone() {
                 taken[i - leaf.start].add(self.take(rows.targets[i], &window, &mut row)?);
@@ -236,20 +240,20 @@ impl<T: Real, V: Scalar<T>> Operator<'_, '_, T, V> {
     /// The image of `u` and others. `changes` has a row for each, scaled: for u, its change since it was tiled along.
     pub fn image(
         &self,
-        layout: Layout<T, V>,
+        layout: &Layout<T, V>,
         tiles: &Tiles<T, V>,
         changes: ArrayView2<'_, V>,
         u: &Polynomials<T, V>,
     ) -> Image<T, V> {
-        let summary = |((skeleton, before), mut shares): ((_, Vec<V>), Array2<V>)| {
-            shares.row_mut(0).iter_mut().zip(before).for_each(|(share, before)| *share += before);
-            self.summary(skeleton, shares, u)
+        let summary = |((skeleton, before), mut shares): (&(_, Vec<V>), Array2<V>)| {
+            shares.row_mut(0).iter_mut().zip(before).for_each(|(share, &before)| *share += before);
+            self.summary(Arc::clone(skeleton), shares, u)
         };
         Image {
-            leaves: layout.leaves,
+            leaves: layout.leaves.clone(),
             far: layout
                 .far
-                .into_iter()
+                .iter()
                 .zip(tiles.shares(changes).into_iter().flatten())
                 .map(summary)
                 .collect(),
@@ -289,7 +293,7 @@ mod tests {
             let mut problem = crate::equation::problem::problem_of(|_, _| 1.0);
             problem.range.1 = b;
             let mut operator = Operator::new(&problem);
-            operator.terrain.is_busy = is_busy;
+            operator.features.is_busy = is_busy;
             (1..200)
                 .map(|parts| Mesh::new(problem.range, []).divided(parts))
                 .find(|mesh| operator.may_tile(mesh))

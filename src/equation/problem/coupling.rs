@@ -12,16 +12,14 @@ use crate::real::{Real, Scalar};
 
 const HIGHEST_ORDER: usize = 2;
 
-/// gᵢ(x, t, u).
-pub(crate) type Integrand<'a, T, V> = Arc<dyn Fn(T, T, &[V]) -> V + Send + Sync + 'a>;
-
 /// What is not set is zero, but an equation without any coefficient has its own u.
 #[derive(Clone)]
 pub(crate) struct Coupling<'a, T, V> {
     pub components: usize,
     /// By equation and component.
     pub kernels: BTreeMap<[usize; 2], Kernel<'a, T, V>>,
-    pub integrands: BTreeMap<usize, Integrand<'a, T, V>>,
+    /// Each takes all components.
+    pub integrands: BTreeMap<usize, Kernel<'a, T, V>>,
     pub sides: BTreeMap<usize, Function<'a, T, V>>,
     pub guesses: BTreeMap<usize, Function<'a, T, V>>,
     /// By equation, component and order.
@@ -46,12 +44,28 @@ impl<'a, T: Real, V: Scalar<T>> Coupling<'a, T, V> {
         }
     }
 
-    /// One equation, with the right-hand side of a `problem`, and its kernel if that is linear.
+    /// The one equation of a `problem`.
     pub fn single(problem: &Problem<'a, T, V>) -> Self {
         let mut coupling = Self::new(1);
         coupling.sides.insert(0, Arc::clone(&problem.rhs));
-        coupling.kernels.extend(problem.kernel.is_linear.then(|| ([0, 0], problem.kernel.clone())));
+        coupling.guesses.extend(problem.guesses.iter().cloned().enumerate());
+        if problem.kernel.is_linear() {
+            coupling.kernels.insert([0, 0], problem.kernel.clone());
+        } else {
+            coupling.integrands.insert(0, problem.kernel.clone());
+        }
         coupling
+    }
+
+    /// Whether equation `i` is of the second kind: it has uᵢ(x), and nothing else outside the integral.
+    pub fn has_own_u(&self, i: usize) -> bool {
+        !self.is_first_kind
+            && (self.coefficients.is_empty() || self.coefficients_of(i).next().is_none())
+    }
+
+    /// Whether all are.
+    pub fn is_second_kind(&self) -> bool {
+        !self.is_first_kind && self.coefficients.is_empty()
     }
 
     /// The highest derivative of each component.
@@ -73,14 +87,12 @@ impl<'a, T: Real, V: Scalar<T>> Coupling<'a, T, V> {
     pub fn check(&self, problem: &Problem<'_, T, V>) -> Result<Vec<Condition<T, V>>> {
         problem.check()?;
         require_at_least("components", 1, self.components)?;
-        problem
-            .options
-            .admit::<V>(self.components.saturating_mul(16), self.components.saturating_mul(48))?;
-        require_memory::<V>(
-            "the system",
-            self.components.saturating_mul(16),
-            self.components.saturating_mul(16),
-        )?;
+        if self.components > 1 {
+            // The matrix of one panel, and its factors.
+            let unknowns = self.components.saturating_mul(16);
+            problem.options.admit_dense::<V>(unknowns)?;
+            require_memory::<V>("the system", unknowns, unknowns)?;
+        }
         let singles = self.integrands.keys().chain(self.sides.keys()).chain(self.guesses.keys());
         let pairs =
             self.kernels.keys().flatten().chain(self.coefficients.keys().flat_map(|key| &key[..2]));

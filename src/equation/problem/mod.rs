@@ -16,16 +16,17 @@ mod options;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::approx::Polynomials;
 use crate::error::{Error, Result, require, require_within};
 use crate::real::{Order, Real, Scalar, epsilons};
 use crate::rule::Rule;
 pub use condition::Condition;
 pub(super) use condition::Place;
-pub(super) use coupling::{Coupling, Integrand};
-pub(super) use kernel::{Function, Kernel};
-use options::Options;
-pub(super) use options::shared_options;
+pub(super) use coupling::Coupling;
+pub(super) use kernel::{Function, Kernel, require_finite_row};
+pub(super) use options::Options;
 pub use options::{Progress, Singularity};
+pub(super) use options::{shared_options, start_from};
 
 /// A rule's range may differ from the equation's by this many roundings, since either may be computed.
 const RANGE_ROUNDINGS: f64 = 4.0;
@@ -37,7 +38,10 @@ pub(crate) struct Problem<'a, T, V> {
     pub derivative: Option<Kernel<'a, T, V>>,
     pub factor: Option<Singularity<T>>,
     pub rhs: Function<'a, T, V>,
-    pub guess: Option<Function<'a, T, V>>,
+    /// The components that a nonlinear kernel takes, as Newton's method starts from them.
+    pub guesses: Vec<Function<'a, T, V>>,
+    /// The components of a similar equation's solution, to start from. Empty if there is none.
+    pub earlier: Vec<Arc<Polynomials<T, V>>>,
     pub lambda: V,
     pub range: (T, T),
     /// Whether the upper limit of the integral is x.
@@ -58,7 +62,8 @@ impl<'a, T: Real, V: Scalar<T>> Problem<'a, T, V> {
             derivative: None,
             factor: None,
             rhs,
-            guess: None,
+            guesses: Vec::new(),
+            earlier: Vec::new(),
             lambda: V::one(),
             range,
             is_volterra: false,

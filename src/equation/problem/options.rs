@@ -34,6 +34,16 @@ impl<T: Real> Singularity<T> {
         }
     }
 
+    /// Turns each of the `distances` into the factor there. The loop for the exponent ½ vectorises.
+    #[inline(always)]
+    pub(crate) fn apply(self, distances: &mut [T]) {
+        if self == Self::Power(T::of(0.5)) {
+            distances.iter_mut().for_each(|distance| *distance = distance.sqrt().recip());
+        } else {
+            distances.iter_mut().for_each(|distance| *distance = self.at(*distance));
+        }
+    }
+
     #[inline]
     pub(crate) fn at(self, distance: T) -> T {
         match self {
@@ -177,3 +187,20 @@ macro_rules! shared_options {
 }
 
 pub(crate) use shared_options;
+
+/// Gives a type with the field `problem` the setter for an earlier solution of one component.
+macro_rules! start_from {
+    () => {
+        /// Starts from the solution of a similar equation, as in a sweep over a parameter. Its mesh is tried first, and
+        /// Newton's method starts from its values, in place of any guess. The answer is checked as any other is.
+        ///
+        /// If the range differs, the solution is shifted onto it, and for a Fredholm equation stretched. Both ranges must
+        /// be infinite at the same limits.
+        #[must_use]
+        pub fn start_from(mut self, earlier: &$crate::equation::Solution<T, V>) -> Self {
+            self.problem.earlier = vec![std::sync::Arc::clone(earlier.polynomials())];
+            self
+        }
+    };
+}
+pub(crate) use start_from;

@@ -1,58 +1,154 @@
-//! Solving to a tolerance: the equation holds at the Gauss nodes of a mesh that the solver chooses.
+//! The one engine: solving equations to a tolerance, by collocation on a mesh of its own choosing.
 //!
-//! [`scout`] looks over the kernel, in the [`unit`](mod@unit) that it shows, and [`first_mesh`] over the right-hand side and its [`pulses`].
-//! [`newton`] solves a [`block`] of equations at the [`targets`] of a mesh, and [`assess`] says
-//! where the result is still wrong. [`refinement`] repeats the two, along a [`course`], for a `Task`: [`collocation`],
-//! [`eigen`] or [`determinant`]. A Volterra equation is instead taken by [`march`], one panel at a
-//! time, at a [`pace`] and with its [`history`] compressed. [`stall`] tells either loop when to give up, [`trend`] what is left of a steady error, and [`patches`] finishes a solution. A determinant
-//! also takes [`traces`] of the kernel, which [`diagonal`] mends if it cancels at t = x. [`uniqueness`] and
-//! [`essential`] look for what an operator that is not compact can do to a solution and to eigenvalues.
-//! [`similarity`] takes the drift out of an eigenproblem. A solve that fails while compressed may get a [`second_chance`].
+//! Every equation is a [`Coupling`] of components, and a scalar one has a single component. The [`model`] scans its kernels
+//! and lays the first mesh, or takes over an [`earlier`] solution's. A [`field`] holds the components, each through its [`lift`].
 //!
-//! Systems, derivatives and the first kind go through the same two loops, as [`coupled`] equations.
+//! On a run of panels, the equations hold at the [`targets`], which lie at certain [`places`]. [`rows`] takes one
+//! equation at one point. [`assembly`] makes a linear system of all, in [`units`] that suit each component, and
+//! [`newton`] solves that once or repeatedly. [`checks`] says where the result is still wrong.
 //!
-//! - A *level* is the result on one mesh, and a *check* is a level that is there to be compared
-//!   with the one before.
-//! - A row's *defect* is its error from rounding and from the survey. The *floor* is what the
-//!   defects grow to in the solution: no finer mesh removes it.
-//! - A *shadow* is the response of a Volterra equation to those defects.
-//! - A *checkpoint* is a place where the right-hand side is large. Testing the residual there
-//!   keeps a narrow bump from slipping between the nodes.
+//! There are two loops around that. [`whole`] solves on all panels at once, as a task of the refinement, and can keep its
+//! systems in a [`cache`]. [`march`] takes a Volterra equation one panel at a time. Both keep an [`estimate`] of each
+//! component's error, and [`patches`] finishes the solutions.
+//!
+//! - A *link* is an equation that carries u or u′ over an edge. On the first panel, the conditions take their place.
+//! - A row's *scale* is the size of its weights on its own component and panel. Divided by it, the row is in the units of u.
+//! - A *row error* is what rounding and quadrature leave in one row. The *floor* is what those grow to in the solution: no
+//!   finer mesh removes it.
 
-mod assess;
-mod block;
-pub(super) mod collocation;
-pub(super) mod coupled;
-mod course;
-pub(super) mod determinant;
-mod diagonal;
-pub(super) mod eigen;
-mod eigen_residuals;
-mod essential;
-mod first_mesh;
-mod history;
-pub(super) mod march;
-pub(super) mod modes;
+mod assembly;
+mod cache;
+mod checks;
+mod earlier;
+mod estimate;
+mod field;
+mod lift;
+mod march;
+mod model;
 mod newton;
-mod pace;
 mod patches;
-mod pulses;
-mod refinement;
-mod residual;
-mod scout;
-mod second_chance;
-mod similarity;
-mod stall;
-mod stepper;
+mod places;
+mod rows;
 mod targets;
-mod traces;
-mod trend;
-mod uniqueness;
-mod unit;
-
-pub use determinant::Determinant;
+mod units;
+mod whole;
 
 use super::Solution;
-use crate::error::Failure;
+use super::diagnose::{self, boundedness, degeneracy, uniqueness};
+use super::operator::Operator;
+use super::problem::{Coupling, Problem};
+use super::refine::LEAST_AMPLIFICATION;
+use super::scan::Start;
+use crate::error::{Error, Failure, Result};
+use crate::real::{Real, Scalar};
+pub(super) use cache::Cache;
+use model::Model;
 
-pub(super) type Outcome<T, V> = Result<Solution<T, V>, Failure<Solution<T, V>>>;
+/// The answer, or the cause of a failure with the best attempt.
+type Outcome<R> = Result<R, Failure<R>>;
+type Components<T, V> = Vec<Solution<T, V>>;
+
+/// Solves the one equation of the second kind that a `problem` is.
+#[inline(never)]
+pub(crate) fn single<T: Real, V: Scalar<T>>(
+    problem: &Problem<'_, T, V>,
+) -> Outcome<Solution<T, V>> {
+    only(coupled(problem, &Coupling::single(problem)))
+}
+
+/// The same for a linear Fredholm equation, with a `cache` of what does not depend on its right-hand side.
+#[inline(never)]
+pub(crate) fn cached<T: Real, V: Scalar<T>>(
+    problem: &Problem<'_, T, V>,
+    cache: &Cache<T, V>,
+) -> Outcome<Solution<T, V>> {
+    only(solve(problem, &Coupling::single(problem), Some(cache)))
+}
+
+/// The `problem` gives the range, λ, the factor and the options.
+#[inline(never)]
+pub(crate) fn coupled<'a, T: Real, V: Scalar<T>>(
+    problem: &Problem<'a, T, V>,
+    coupling: &Coupling<'a, T, V>,
+) -> Outcome<Components<T, V>> {
+    solve(problem, coupling, None)
+}
+
+/// The `outcome` of one equation.
+pub(crate) fn only<T, V>(outcome: Outcome<Components<T, V>>) -> Outcome<Solution<T, V>> {
+    let first = |mut components: Components<T, V>| components.swap_remove(0);
+    outcome.map(first).map_err(|failure| failure.map(first))
+}
+
+fn solve<'a, T: Real, V: Scalar<T>>(
+    problem: &Problem<'a, T, V>,
+    coupling: &Coupling<'a, T, V>,
+    cache: Option<&Cache<T, V>>,
+) -> Outcome<Components<T, V>> {
+    let mut model = Model::new(problem, coupling, cache)?;
+    let wanted = problem.options.tolerances.resolve()?;
+    let mut lead = Operator::new(problem);
+    lead.aim_at(match () {
+        // Data that are differentiated need every digit.
+        () if coupling.is_first_kind => T::zero(),
+        () if model.marches => wanted.relative * T::of(march::INNER_SHARE),
+        () => wanted.relative / T::of(LEAST_AMPLIFICATION),
+    });
+    let start = model.scan(&mut lead, wanted)?;
+    check_beforehand(&model, &lead, &start)?;
+    let (outcome, best) = if model.marches {
+        march::run(&model, &mut lead, &start)
+    } else {
+        whole::run(&model, &mut lead, &start, wanted)
+    };
+    let solutions = best.map(|best| best.solutions(&model, &lead)).transpose()?;
+    let outcome = outcome.map_err(|cause| true_cause(cause, &mut model, &lead, &start, &solutions));
+    Failure::gather(outcome, solutions)
+}
+
+/// Refuses what can be seen to have no solution, or many, without solving.
+fn check_beforehand<T: Real, V: Scalar<T>>(
+    model: &Model<'_, '_, T, V>,
+    lead: &Operator<'_, '_, T, V>,
+    start: &Start<T>,
+) -> Result<()> {
+    if model.coupling.is_first_kind {
+        boundedness::check_first_values(lead)?;
+        degeneracy::check_uniqueness(lead.problem)?;
+    } else if model.marches {
+        for (term, operator) in model.terms.iter().zip(model.operators(lead)) {
+            if term.components.start == term.equation && model.coupling.has_own_u(term.equation) {
+                uniqueness::check_start(&operator, &start.mesh)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The `cause` of a failure, or a deeper one that the best attempt shows.
+fn true_cause<T: Real, V: Scalar<T>>(
+    cause: Error,
+    model: &mut Model<'_, '_, T, V>,
+    lead: &Operator<'_, '_, T, V>,
+    start: &Start<T>,
+    best: &Option<Components<T, V>>,
+) -> Error {
+    if model.coupling.is_first_kind {
+        return match best {
+            Some(best) => boundedness::blame(lead, &best[0], cause),
+            None => cause,
+        };
+    }
+    // A plain march amplifies errors only as its solution grows, which makes no equation singular.
+    let may_be_singular = !(model.marches && model.coupling.is_second_kind())
+        && matches!(cause, Error::ToleranceUnreachable { .. } | Error::BudgetExhausted { .. });
+    let hopeless = best
+        .iter()
+        .flatten()
+        .find(|u| diagnose::is_as_good_as_singular(u.condition(), u.error(), u.largest()));
+    let cause = match hopeless {
+        Some(u) if may_be_singular => Error::Singular { condition: u.condition().as_f64() },
+        _ => cause,
+    };
+    whole::blame_conditions(model, lead, &start.mesh, cause)
+}

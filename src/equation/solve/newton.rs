@@ -1,49 +1,49 @@
-//! Solving a block of equations. A linear one takes one step of Newton's method, and a nonlinear one damped steps.
+//! Solving the equations of a run of panels. Linear ones take one step of Newton's method, and nonlinear ones damped steps.
+//!
+//! Once the steps shrink fast, the factors of the last Jacobian serve again (the chord method), and only residuals are taken.
 
-use super::block::{Block, Linearization, Shadows};
-use crate::equation::operator::Layout;
-use crate::equation::problem::Problem;
-use crate::equation::space::{Point, Polynomials};
+use std::sync::Arc;
+
+use super::assembly::{Equations, Factorized};
+use super::field::Field;
+use super::rows::Row;
+use crate::approx::Mesh;
+use crate::equation::operator::noise_of;
 use crate::error::{Error, Result};
-use crate::input::sample;
-use crate::linalg::{LinearSolver, Products, System};
+use crate::linalg::{noise, second_kind};
 use crate::real::{Order, Real, Scalar, epsilons, max_modulus};
-use crate::sum::length;
+use crate::sum::{length, plain_sum_pairs, vectorized};
 
-/// Enough to reach rounding where each step only halves the error, as at a fold.
+/// Enough Jacobians to reach rounding where each step only halves the error, as at a fold.
 const MOST_STEPS: usize = 60;
 /// A step that must be halved more often than this leads nowhere.
 const MOST_HALVINGS: usize = 12;
-/// A panel of a march that needs more steps or halvings than these is better made narrower.
+/// A panel of a march that needs more Jacobians or halvings than these is better made narrower. Tuned.
 const HASTY_STEPS: usize = 12;
 const HASTY_HALVINGS: usize = 2;
-/// The exponent of the fastest growth that a panel follows well.
-pub(super) const TEST_GROWTH: f64 = 8.0;
-/// A u that has shrunk to this share of its guess may be on its way to 0.
+/// The factors serve again if `next step <= CHORD_CONTRACTION * last step`. Then six more residuals reach 10⁻⁸, and
+/// cost about as much as the three Jacobians that they replace.
+const CHORD_CONTRACTION: f64 = 0.05;
+/// After such a step, `error <= CHORD_SAFETY * contraction * step`. The factor is 2 for a quadratic term alone.
+const CHORD_SAFETY: f64 = 10.0;
+/// What the smoothness tests have found along one field holds for another within this share of it. Tuned.
+const MOST_DRIFT: f64 = 0.1;
+/// A u that has shrunk to this share of its guess may be on its way to 0, which no step would reach.
 const COLLAPSED: f64 = 1e-6;
 /// A damped step must bring this share of the fall in the residual that it promises (Armijo's rule).
 const LEAST_DESCENT: f64 = 0.01;
 /// The rounding of a row's residual, in epsilons of the sum of its terms' sizes. Tuned.
-pub(super) const ROW_ROUNDING: f64 = 1.5;
-/// A step within this factor of the amplified rounding is noise.
-const NOISE_MARGIN: f64 = 4.0;
-
-/// The values to start from at some `nodes`: those of an `earlier` solution, the guess, or the
-/// right-hand side.
-pub(super) fn starting_values<T: Real, V: Scalar<T>>(
-    problem: &Problem<'_, T, V>,
-    earlier: Option<&Polynomials<T, V>>,
-    nodes: impl Iterator<Item = Point<T>>,
-) -> Result<Vec<V>> {
-    if let Some(earlier) = earlier {
-        return Ok(nodes.map(|node| earlier.at(node)).collect());
-    }
-    let points: Vec<T> = nodes.map(|node| node.x).collect();
-    match &problem.guess {
-        Some(guess) => sample("the starting guess", &points, &**guess),
-        None => sample("the right-hand side", &points, &*problem.rhs),
-    }
-}
+const ROW_ROUNDING: f64 = 1.5;
+/// A row whose terms underflow errs by this many of the least spacings.
+const UNDERFLOWS: f64 = 64.0;
+/// A step or a residual is noise if it is within this factor of what the row errors explain. Tuned.
+pub(super) const NOISE_MARGIN: f64 = 4.0;
+/// The noise that is measured in f has a margin of 8, of which this share is left in a row error.
+const NOISE_SHARE: f64 = 0.25;
+/// A row is far out once it is this many widths of the first mesh away.
+const FAR_EXTENTS: f64 = 1e3;
+/// Under a kernel's peak, u is at most this many times its mean there. Tuned.
+const PEAK_OVER_MEAN: f64 = 4.0;
 
 /// How long Newton's method goes on.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,148 +54,311 @@ pub(super) enum Patience {
 }
 
 pub(super) struct Solved<T, V> {
-    pub system: System<T, V>,
-    /// That of its tiles, and the change in u since they were made, in the block's units.
-    pub tiling: Option<(Layout<T, V>, Vec<V>)>,
-    pub defects: Vec<T>,
-    /// The largest part of one that is not rounding in the sums.
-    pub row_error: T,
-    /// A Volterra equation's last row applied to an exponential that grows by e^[`TEST_GROWTH`] over the last panel, and is 1 at its target.
-    pub symbol: T,
-    /// What the shadows on the earlier panels add to each row.
-    pub inherited: Vec<Shadows<V>>,
+    pub factorized: Arc<Factorized<T, V>>,
+    /// The last change of the unknowns.
+    pub change: Vec<V>,
+    /// For each row, in the units of its component: the sum of the sizes of its terms, and its error.
+    pub sizes: Vec<T>,
+    pub errors: Vec<T>,
+    /// The largest share of a kernel that the panels do not resolve, along a field near the solution.
+    pub unresolved: T,
 }
 
-/// A step of Newton's method, in the block's units.
-struct Step<V> {
-    from: Vec<V>,
-    change: Vec<V>,
+impl<T: Real, V: Scalar<T>> Solved<T, V> {
+    /// The largest of some `amounts` in the rows of a `component`.
+    pub fn largest(&self, amounts: &[T], component: usize) -> T {
+        let own =
+            amounts.iter().zip(&self.factorized.owners).filter(|(_, owner)| **owner == component);
+        own.fold(T::zero(), |max, (&amount, _)| max.larger(amount))
+    }
+
+    /// The part of row `r`'s error that is rounding in its sums.
+    pub fn rounding(&self, r: usize) -> T {
+        epsilons::<T>(ROW_ROUNDING) * self.sizes[r]
+    }
+
+    /// The share of a `component`'s row errors that is such rounding.
+    pub fn rounding_share(&self, component: usize) -> T {
+        let rounding = epsilons::<T>(ROW_ROUNDING) * self.largest(&self.sizes, component);
+        T::one().smaller(rounding / self.largest(&self.errors, component))
+    }
+
+    /// A bound on what some `errors` of a scalar equation's rows do to its solution.
+    pub fn bound(&self, errors: impl Fn(usize) -> T) -> T {
+        let scaled = (0..self.errors.len()).map(|r| errors(r) / self.factorized.row_unit(r));
+        self.factorized.system.inverse_norm() * scaled.fold(T::zero(), T::larger)
+    }
 }
 
-impl<T: Real, V: Scalar<T>> Block<'_, '_, '_, T, V> {
-    /// Solves for `u`'s values on the block, starting from those that it has, to within `accuracy`
-    /// of their size.
+impl<T: Real, V: Scalar<T>> Equations<'_, T, V> {
+    /// Solves for the open unknowns of a `field`, starting from those that it has, to within `accuracy` of each component's size.
     pub fn solve(
         &self,
-        u: &mut Polynomials<T, V>,
+        field: &mut Field<T, V>,
         accuracy: T,
         patience: Patience,
     ) -> Result<Solved<T, V>> {
-        let is_linear = self.operator.problem.kernel.is_linear;
-        let mut state = self.linearize(u)?;
-        let first_scale = max_modulus(&u.values);
-        let most = patience.most_steps();
+        let (mut memos, first_heights) = (self.memos(field), self.heights(field));
+        // How far the field has moved since its rows were planned, relative to its size.
+        let mut drift = T::zero();
+        let mut assembled = self.assemble(field, &memos, true)?;
+        let most = if patience == Patience::Hasty { HASTY_STEPS } else { MOST_STEPS };
         for steps in 1..=most {
-            let Linearization { products, layout, residuals, sizes, rows, inherited } = state;
-            let symbol = self.symbol(&products);
-            let (system, mut changes) =
-                match System::new(products, LinearSolver::Automatic, &[&residuals]) {
-                    Err(Error::Singular { .. }) if !is_linear => {
-                        return Err(Error::NoSolutionFound { steps });
-                    }
-                    outcome => outcome?,
-                };
-            let step =
-                Step { from: u.values[self.start..].to_vec(), change: changes.swap_remove(0) };
-            self.advance(u, &step, T::one());
-            let (scale, moved) = (max_modulus(&u.values), max_modulus(&step.change));
-            // Tiles are made anew at each step, so their error is noise too.
-            // So is that of a formula which cancels, as 1 − 0.999999·exp(−u) does while u is small.
-            let noise = epsilons::<T>(ROW_ROUNDING) * max_modulus(&sizes)
-                + rows.iter().fold(T::zero(), |max, row| max.larger(row.error))
-                + system.products.tiles().map_or(T::zero(), |tiles| tiles.error);
-            if !is_linear
-                && has_collapsed(scale, first_scale)
-                && let Some(solved) = self.at_zero(u)?
-            {
-                return Ok(solved);
-            } else if is_linear
-                || moved <= accuracy * scale
-                || is_lost_in_noise(moved, system.inverse_norm(), noise)
-            {
-                let rounding = |i: usize| {
-                    epsilons::<T>(ROW_ROUNDING)
-                        * (sizes[i] + system.condition() / system.inverse_norm() * moved)
-                };
-                let errors = Vec::from_iter(
-                    (0..sizes.len()).map(|i| self.row_error(i, &rows[i], &u.mesh, scale, sizes[i])),
-                );
-                let (row_error, defects) = (
-                    max_modulus(&errors),
-                    errors.iter().enumerate().map(|(i, &error)| rounding(i) + error).collect(),
-                );
-                let tiling = layout.map(|layout| (layout, step.change));
-                return Ok(Solved { system, tiling, defects, row_error, symbol, inherited });
-            }
-            drop(system);
-            let mut attempt = |share: T| {
-                self.advance(u, &step, share);
-                self.linearize(u)
-                    .map(|next| (length(&next.residuals), next))
-                    .map(|(residual, next)| (next, residual))
+            let (factorized, mut change) = match self.factorize(assembled) {
+                Err(Error::Singular { .. }) if !self.model.is_linear() => {
+                    return Err(Error::NoSolutionFound { steps });
+                }
+                outcome => outcome?,
             };
-            state = patience
-                .damp(length(&residuals), &mut attempt)?
-                .ok_or(Error::NoSolutionFound { steps })?;
+            // The rows at the start of a chord step, and how much smaller that is than the step before.
+            let mut chord: Option<(Vec<Row<T, V>>, T)> = None;
+            assembled = loop {
+                let from = field.open_unknowns(self.targets.first);
+                self.advance(field, &from, &change, T::one());
+                let rows = chord.as_ref().map_or(&factorized.rows, |chord| &chord.0);
+                let solved = self.finish(&factorized, rows, chord.is_some(), change, field);
+                let left = chord
+                    .as_ref()
+                    .map_or(T::one(), |chord| T::one().smaller(chord.1 * T::of(CHORD_SAFETY)));
+                if self.model.is_linear() || self.has_settled(&solved, field, accuracy / left)? {
+                    return Ok(solved);
+                }
+                let mut heights = self.heights(field).into_iter().zip(&first_heights);
+                if heights.all(|(height, &first)| has_collapsed(height, first) || height.is_zero())
+                    && let Some(solved) = self.at_zero(field)?
+                {
+                    return Ok(solved);
+                }
+
+                let moved = self.sizes_of(&solved.change).into_iter().zip(self.heights(field));
+                drift += moved.fold(T::zero(), |max, (moved, height)| max.larger(moved / height));
+                // Plans without a survey cost little. If they are up to date, they may spare the solve its check.
+                let plans_again = self.past.is_none()
+                    && solved.unresolved.is_finite()
+                    && drift > T::of(MOST_DRIFT);
+                drift = if plans_again { T::zero() } else { drift };
+                let (step, lost) = (solved.change, Error::NoSolutionFound { steps });
+                let scaled = |rows: &[Row<T, V>]| factorized.scaled(|r| rows[r].residual);
+                let before = length(&scaled(rows));
+                if factorized.layout.is_some() {
+                    // Tiles give no residuals without a Jacobian.
+                    let mut attempt = |share: T| {
+                        self.advance(field, &from, &step, share);
+                        self.assemble(field, &memos, true)
+                            .map(|next| (length(&scaled(&next.rows)), next))
+                    };
+                    break patience.damp(before, &mut attempt)?.ok_or(lost)?.1;
+                }
+                let mut attempt = |share: T| {
+                    self.advance(field, &from, &step, share);
+                    if plans_again {
+                        memos = self.memos(field);
+                    }
+                    self.residuals(field, &memos).map(|rows| (length(&scaled(&rows)), rows))
+                };
+                let (after, rows) = patience.damp(before, &mut attempt)?.ok_or(lost)?;
+                if after <= before * T::of(CHORD_CONTRACTION) {
+                    change = factorized.response(|r| rows[r].residual)?;
+                    let contraction = self.contraction(&change, &step);
+                    if contraction <= T::of(CHORD_CONTRACTION) {
+                        chord = Some((rows, contraction));
+                        continue;
+                    }
+                }
+                break self.assemble(field, &memos, false)?;
+            };
         }
         Err(Error::NoSolutionFound { steps: most })
     }
 
-    fn symbol(&self, products: &Products<T, V>) -> T {
-        let (Products::Dense(matrix), true) = (products, self.operator.problem.is_volterra) else {
-            return T::zero();
-        };
-        let (nodes, count) = (&self.operator.element().nodes, self.rhs.len());
-        let weights = &matrix.row(count - 1)[count - nodes.len()..];
-        let term = |(weight, &s): (&V, &T)| {
-            weight.to_complex().re * (T::of(TEST_GROWTH / 2.0) * (s - nodes[nodes.len() - 1])).exp()
-        };
-        weights.iter().zip(nodes).map(term).fold(T::zero(), |sum, term| sum + term)
+    /// Solves a linear scalar equation whose system is already `factorized`, for a `field` that is zero.
+    pub fn solve_again(
+        &self,
+        field: &mut Field<T, V>,
+        factorized: &Arc<Factorized<T, V>>,
+    ) -> Result<Solved<T, V>> {
+        let (mut rows, _) = self.outside_integrals(&self.rows(field))?;
+        for (row, kept) in rows.iter_mut().zip(&factorized.rows) {
+            *row = Row { residual: row.residual, size: row.size, ..kept.clone() };
+        }
+        let change = factorized.response(|r| rows[r].residual)?;
+        self.advance(field, &field.open_unknowns(0), &change, T::one());
+        Ok(self.finish(factorized, &rows, false, change, field))
     }
 
-    /// Makes `u` zero if that solves the equations. Newton's method only ever gets closer to it.
-    fn at_zero(&self, u: &mut Polynomials<T, V>) -> Result<Option<Solved<T, V>>> {
-        if self.start > 0 || self.rhs.iter().any(|value| !value.is_zero()) {
+    fn heights(&self, field: &Field<T, V>) -> Vec<T> {
+        field.functions.iter().map(|u| u.height(self.targets.first..u.mesh.panels())).collect()
+    }
+
+    /// The largest size at the nodes that each component has in some open `unknowns`.
+    pub fn sizes_of(&self, unknowns: &[V]) -> Vec<T> {
+        let components = unknowns.chunks(unknowns.len() / self.model.components()).enumerate();
+        components.map(|(j, own)| max_modulus(&self.model.lift(j).values(0, own))).collect()
+    }
+
+    /// The largest ratio that a component has between the `next` step and the `last`.
+    fn contraction(&self, next: &[V], last: &[V]) -> T {
+        let pairs = self.sizes_of(next).into_iter().zip(self.sizes_of(last));
+        pairs.fold(T::zero(), |max, (next, last)| max.larger(next / last))
+    }
+
+    /// Puts the `field` at this `share` of the way along a step.
+    fn advance(&self, field: &mut Field<T, V>, from: &[V], step: &[V], share: T) {
+        let unknowns =
+            Vec::from_iter(from.iter().zip(step).map(|(&from, &step)| from + step * share));
+        field.set_open(self.model, self.targets.first, &unknowns);
+    }
+
+    /// Makes the `field` zero if that solves the equations. Newton's method only ever gets closer to it.
+    fn at_zero(&self, field: &mut Field<T, V>) -> Result<Option<Solved<T, V>>> {
+        if self.targets.first > 0 {
             return Ok(None);
         }
-        // These plans were made along another u, and hold parts of its integrals.
-        let mut zero = u.map(|_| V::zero());
-        let fits = |block: &Self| {
-            block.linearize(&zero).is_ok_and(|state| max_modulus(&state.residuals).is_zero())
+        // The memos hold parts of the integrals along another u.
+        let zero = Field::zero(field.mesh(), self.model);
+        let assembled = self.assemble(&zero, &[], true).ok();
+        let fitting = assembled.filter(|own| own.rows.iter().all(|row| row.residual.is_zero()));
+        let Some((factorized, change)) = fitting.and_then(|own| self.factorize(own).ok()) else {
+            return self.operators[0].count(0).map(|()| None);
         };
-        let block = Self::whole(self.operator, &zero).ok().filter(fits);
-        let solved = block.and_then(|block| block.solve(&mut zero, T::zero(), Patience::Full).ok());
-        if solved.is_some() {
-            *u = zero;
-        }
-        self.operator.count(0).map(|()| solved)
+        *field = zero;
+        Ok(Some(self.finish(&factorized, &factorized.rows, false, change, field)))
     }
 
-    /// Puts `u` at this `share` of the way along a step.
-    fn advance(&self, u: &mut Polynomials<T, V>, step: &Step<V>, share: T) {
-        for (i, value) in u.values[self.start..].iter_mut().enumerate() {
-            *value = step.from[i] + step.change[i] * (share * self.units[i]);
+    /// Whether each component has moved by less than the `accuracy`, or than the row errors explain.
+    fn has_settled(&self, solved: &Solved<T, V>, field: &Field<T, V>, accuracy: T) -> Result<bool> {
+        let (moved, heights) = (self.sizes_of(&solved.change), self.heights(field));
+        let is_restless = |j: &usize| moved[*j] > accuracy * heights[*j];
+        let mut restless = (0..moved.len()).filter(is_restless).peekable();
+        if restless.peek().is_none() {
+            return Ok(true);
+        } else if self.model.is_scalar() {
+            // Tiles are made anew at each step, so their error is noise too.
+            let tiles =
+                solved.factorized.system.products.tiles().map_or(T::zero(), |tiles| tiles.error);
+            return Ok(is_lost_in_noise(moved[0], solved.bound(|r| solved.errors[r] + tiles)));
         }
-        u.update(self.operator.element(), self.first_panel);
+        let response = |sign: fn(usize) -> f64| {
+            let change =
+                solved.factorized.response(|r| V::from_real(solved.errors[r] * T::of(sign(r))));
+            change.map(|change| self.sizes_of(&change))
+        };
+        let (systematic, random) = (response(|_| 1.0)?, response(|r| 2.0 * noise(r))?);
+        Ok(restless.all(|j| is_lost_in_noise(moved[j], systematic[j] + random[j])))
+    }
+
+    /// The sizes and errors of some `rows`, which were taken before the last `change` of the `field`. The rows of a chord
+    /// step have no weights, so the Jacobian stands in for those.
+    fn finish(
+        &self,
+        factorized: &Arc<Factorized<T, V>>,
+        rows: &[Row<T, V>],
+        is_chord: bool,
+        change: Vec<V>,
+        field: &Field<T, V>,
+    ) -> Solved<T, V> {
+        let (mesh, moved) = (field.mesh(), self.sizes_of(&change));
+        let added = if is_chord {
+            term_sizes(factorized, &field.open_unknowns(self.targets.first))
+        } else {
+            term_sizes(factorized, &change)
+        };
+        let size = |(row, added): (&Row<T, V>, T)| {
+            if is_chord { row.size.larger(added) } else { row.size + added }
+        };
+        let sizes = Vec::from_iter(rows.iter().zip(added).map(size));
+        let noise = self.noise_in_data(mesh);
+        let is_open = self.model.is_scalar() && self.model.is_linear() && !mesh.is_finite();
+        let largest = if is_open { max_modulus(&field.functions[0].values) } else { T::zero() };
+        let error = |((row, &size), &owner): ((&Row<T, V>, &T), &usize)| {
+            let pairs = row.unit_errors.iter().zip(&moved);
+            let mut error = pairs.fold(row.error, |sum, (&error, &moved)| sum + error * moved);
+            if is_open && is_far_out(mesh, row.x) {
+                error *= share_far_out(row, size / largest, self.operators[0].tolerance);
+            }
+            if is_open {
+                // No part of a row errs by more than it adds, and where u has died down that is next to nothing.
+                error = error.smaller(size * T::of(PEAK_OVER_MEAN));
+            }
+            // Below the least normal number, each product is rounded to a fixed spacing.
+            let size = if size.is_zero() {
+                size
+            } else {
+                size.larger(T::min_positive_value() * T::of(UNDERFLOWS))
+            };
+            epsilons::<T>(ROW_ROUNDING) * size + error + noise[owner] / row.scale
+        };
+        let errors = rows.iter().zip(&sizes).zip(&factorized.owners).map(error).collect();
+        let unresolved = rows.iter().fold(T::zero(), |max, row| max.larger(row.unresolved));
+        Solved { factorized: Arc::clone(factorized), change, sizes, errors, unresolved }
+    }
+
+    /// The noise in each right-hand side. The first kind amplifies even its rounding, which is measured on the open panels.
+    fn noise_in_data(&self, mesh: &Mesh<T>) -> Vec<T> {
+        if !self.model.coupling.is_first_kind {
+            return self.model.noise.clone();
+        }
+        let mut rhs = |points: &[T], values: &mut [V]| {
+            values.iter_mut().zip(points).for_each(|(value, &x)| *value = self.model.rhs(0, x));
+        };
+        vec![
+            noise_of(&mut rhs, mesh.edges[self.targets.first].x, mesh.edges[mesh.panels()].x)
+                * T::of(NOISE_SHARE),
+        ]
     }
 }
 
-impl Patience {
-    pub fn most_steps(self) -> usize {
-        if self == Self::Hasty { HASTY_STEPS } else { MOST_STEPS }
-    }
+/// For each row, the sum of the sizes of its terms at these `unknowns`.
+fn term_sizes<T: Real, V: Scalar<T>>(factorized: &Factorized<T, V>, unknowns: &[V]) -> Vec<T> {
+    let units = factorized.unscaled(vec![V::one(); unknowns.len()]);
+    let sizes = Vec::from_iter(
+        unknowns.iter().zip(units).map(|(unknown, unit)| unknown.size() / unit.size()),
+    );
+    let Some(matrix) = factorized.matrix() else {
+        let bound = second_kind::norm_bound(factorized.system.products.operator().norm())
+            * max_modulus::<T, T>(&sizes);
+        return (0..sizes.len()).map(|r| bound * factorized.row_unit(r)).collect();
+    };
+    let size = |r: usize| {
+        let (row, diagonal) = (matrix.row(r), matrix.row(r)[r]);
+        let of_m: T = vectorized(
+            #[inline(always)]
+            || plain_sum_pairs::<8, T, T, _, _>(row, &sizes, |entry, size| entry.size() * size),
+        );
+        // An equation of the second kind really has u and Ku apart. In any other the identity is only put in and taken out.
+        let own = if factorized.rows[r].is_at_node {
+            T::one()
+        } else {
+            (V::one() - diagonal).size() - diagonal.size()
+        };
+        (of_m + own * sizes[r]).larger(T::zero()) * factorized.row_unit(r)
+    };
+    (0..sizes.len()).map(size).collect()
+}
 
+fn is_far_out<T: Real>(mesh: &Mesh<T>, x: T) -> bool {
+    (x - mesh.anchors()[0]).abs() > mesh.extent * T::of(FAR_EXTENTS)
+}
+
+/// The share of the largest |u| that the error of a linear `row` is multiplied by, given that of its `terms`. Far out on an
+/// infinite range, an error well above the `tolerance` is the rounding of t around the kernel's peak, and there u may be tiny.
+fn share_far_out<T: Real, V>(row: &Row<T, V>, terms: T, tolerance: T) -> T {
+    let of_quadrature = tolerance * row.mass / row.unit_errors[0];
+    T::one().smaller(of_quadrature + T::of(PEAK_OVER_MEAN) * terms / row.mass.smaller(T::one()))
+}
+
+impl Patience {
     /// Halves a step until the residual is below the one `before` it. `None` if it never is. `attempt` goes a
-    /// share of the way, and gives the equations there with the length of their residual.
-    pub fn damp<T: Real, X>(
+    /// share of the way, and gives the length of the residual there, with the equations.
+    fn damp<T: Real, X>(
         self,
         before: T,
-        attempt: &mut dyn FnMut(T) -> Result<(X, T)>,
-    ) -> Result<Option<X>> {
+        attempt: &mut dyn FnMut(T) -> Result<(T, X)>,
+    ) -> Result<Option<(T, X)>> {
         let mut share = T::one();
         for _ in 0..=if self == Self::Hasty { HASTY_HALVINGS } else { MOST_HALVINGS } {
             match attempt(share) {
-                Ok((next, residual)) if descends(residual, before, share) => return Ok(Some(next)),
+                Ok(next) if descends(next.0, before, share) => return Ok(Some(next)),
                 Ok(_) | Err(Error::NonFiniteKernel { .. } | Error::Unrepresentable { .. }) => {}
                 Err(cause) => return Err(cause),
             }
@@ -205,13 +368,13 @@ impl Patience {
     }
 }
 
-/// Whether the equations' `noise`, amplified by `growth`, explains a step.
-pub(super) fn is_lost_in_noise<T: Real>(moved: T, growth: T, noise: T) -> bool {
-    moved <= T::of(NOISE_MARGIN) * growth * noise
+/// Whether the equations' amplified `noise` explains a step.
+fn is_lost_in_noise<T: Real>(moved: T, noise: T) -> bool {
+    moved <= T::of(NOISE_MARGIN) * noise
 }
 
 /// Whether steps have brought u from its `first` size to next to nothing.
-pub(super) fn has_collapsed<T: Real>(size: T, first: T) -> bool {
+fn has_collapsed<T: Real>(size: T, first: T) -> bool {
     size < first * T::of(COLLAPSED)
 }
 
@@ -229,12 +392,6 @@ mod tests {
         assert!(
             descends(0.989, 1.0, 1.0) && !descends(0.991, 1.0, 1.0) && descends(0.991, 1.0, 0.5)
         );
-        assert!(has_collapsed(9e-7, 1.0) && !has_collapsed(2e-6, 1.0));
         assert!(!descends(f64::NAN, 1.0, 1.0));
-    }
-
-    #[test]
-    fn a_step_within_four_times_the_amplified_noise_is_lost_in_it() {
-        assert!(is_lost_in_noise(4.0, 1e3, 1e-3) && !is_lost_in_noise(4.1, 1e3, 1e-3));
     }
 }

@@ -3,35 +3,40 @@
 //! √(1 − x) changes by 10⁻⁸ between 1 and the number before it. No panel can follow that, but so
 //! few numbers lie on the last one that they can be tabulated.
 
-use super::residual::{residual_at, rhs_on};
+use super::field::Field;
+use super::model::Model;
+use super::rows::{Rows, Wanted};
+use crate::approx::{Mesh, Point, Room};
 use crate::equation::operator::Operator;
-use crate::equation::solution::{Patch, Solution, chord};
-use crate::equation::space::{Mesh, Point, Polynomials, Room};
+use crate::equation::solution::{Patch, chord};
 use crate::error::Result;
 use crate::real::{Real, Scalar, midpoint};
 
 /// A patch's chords stay within this share of the solution's error.
 const CHORD_SHARE: f64 = 0.1;
 
-/// The solution `u`, with its patches.
-pub(super) fn finish<T: Real, V: Scalar<T>>(
-    operator: &Operator<'_, '_, T, V>,
-    u: Polynomials<T, V>,
+/// The patches of component `j` of a `field`, which has this `error`. Only an equation of the second kind gives any.
+pub(super) fn patches<T: Real, V: Scalar<T>>(
+    model: &Model<'_, '_, T, V>,
+    lead: &Operator<'_, '_, T, V>,
+    field: &Field<T, V>,
+    j: usize,
     error: T,
-    condition: T,
-) -> Result<Solution<T, V>> {
-    operator.close();
-    let mut patches = Vec::new();
-    for panel in (0..u.mesh.panels()).filter(|&panel| needs_patch(&u.mesh, panel)) {
-        let exact = |x: T| iterated(operator, &u, panel, x).map(|value| (x, value));
+) -> Result<Vec<Patch<T, V>>> {
+    let (mesh, mut patches) = (field.mesh(), Vec::new());
+    for panel in
+        (0..mesh.panels()).filter(|&panel| model.coupling.has_own_u(j) && needs_patch(mesh, panel))
+    {
+        let operators = model.operators(lead);
+        let rows = Rows::new(model, &operators, field, None);
+        let exact = |x: T| iterated(&rows, [j, panel], x).map(|value| (x, value));
         // Where the formulas have no value at an edge, the polynomial stays.
-        if let (Ok(first), Ok(last)) =
-            (exact(u.mesh.edges[panel].x), exact(u.mesh.edges[panel + 1].x))
+        if let (Ok(first), Ok(last)) = (exact(mesh.edges[panel].x), exact(mesh.edges[panel + 1].x))
         {
             patches.push(tabulate(first, last, &exact, error * T::of(CHORD_SHARE))?);
         }
     }
-    Ok(Solution::new(u, error, condition, operator).with_patches(patches))
+    Ok(patches)
 }
 
 fn needs_patch<T: Real>(mesh: &Mesh<T>, panel: usize) -> bool {
@@ -40,16 +45,15 @@ fn needs_patch<T: Real>(mesh: &Mesh<T>, panel: usize) -> bool {
 
 /// f + λKu at `x`, with f taken at `x` itself if it is finite there.
 fn iterated<T: Real, V: Scalar<T>>(
-    operator: &Operator<'_, '_, T, V>,
-    u: &Polynomials<T, V>,
-    panel: usize,
+    rows: &Rows<'_, T, V>,
+    [j, panel]: [usize; 2],
     x: T,
 ) -> Result<V> {
-    let nudge = (operator.problem.rhs)(x) - rhs_on(operator, &u.mesh, panel, x)?;
-    let residual = residual_at(operator, u, panel, Point::new(x), &mut Vec::new())?;
-    Ok(u.near(panel, Point::new(x))
+    let row = rows.take([j, panel], Point::new(x), None, Wanted::Residual(&[]))?;
+    let nudge = rows.model.rhs(j, x) - rows.model.rhs(j, row.x);
+    Ok(rows.field.functions[j].near(panel, Point::new(x))
         + if nudge.finite() { nudge } else { V::zero() }
-        + residual.value)
+        + row.residual)
 }
 
 /// Bisects between two entries until each chord is within `allowed` of the `exact` one at its middle.

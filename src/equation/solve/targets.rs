@@ -1,76 +1,118 @@
-//! The points at which the equation is made to hold.
+//! The points at which the equations are made to hold.
 //!
-//! They are the Gauss nodes, unless the kernel is so narrow that no node's row reaches across an edge.
+//! They lie at the model's places, unless a kernel is so narrow that no row reaches across an edge.
 //! Each panel would then be on its own, like a differential equation without boundary conditions, and
 //! nearly singular if the kernel conserves. So the outer target moves to the edge, where it ties both sides.
 
-use super::assess::just_inside;
+use super::model::Model;
+use crate::approx::{Element, Mesh, Point, Room, order};
 use crate::equation::operator::Operator;
-use crate::equation::space::{Mesh, Point, Polynomials, Room, order, panel_of, unknowns_on};
 use crate::error::Result;
 use crate::real::{Order, Real, Scalar};
-use crate::side::Side;
+use crate::side::{Side, Sides};
 
 /// The row is sampled from the edge back toward its node, at this many distances in this ratio.
 const SAMPLES: usize = 10;
 const RATIO: f64 = 8.0;
-/// It does not reach the edge if it has fallen to this share there. Tuned.
+/// It does not reach the edge if `value at the edge < FALLEN * highest`. Tuned.
 const FALLEN: f64 = 0.3;
-/// That matters only if its mass on the way is above this, since it is otherwise far from conserving.
+/// That matters only if `mass on the way > LEAST_MASS`, since it is otherwise far from conserving. Tuned.
 const LEAST_MASS: f64 = 0.1;
 
-/// The outer node on one `side` of a panel.
-pub(super) fn outer_node<T: Real, V: Scalar<T>>(
-    operator: &Operator<'_, '_, T, V>,
-    mesh: &Mesh<T>,
-    panel: usize,
-    side: Side,
-) -> Point<T> {
-    let own = unknowns_on::<T>(panel);
-    rounded_node(operator, mesh, side.pick(own.start, own.end - 1))
+/// The targets on the panels of a mesh from the `first` on.
+pub(super) struct Targets {
+    pub first: usize,
+    /// Whether they lean toward each panel's end, although the equations are of the second kind.
+    pub is_stiff: bool,
+    /// For each panel and equation, the sides on which the outer one has moved to the edge.
+    moved: Vec<Sides<bool>>,
+    components: usize,
 }
 
-/// The node of unknown `i`. Where the type has the numbers it is one of them, since f cannot be had elsewhere.
-fn rounded_node<T: Real, V: Scalar<T>>(
-    operator: &Operator<'_, '_, T, V>,
-    mesh: &Mesh<T>,
-    i: usize,
-) -> Point<T> {
-    mesh.rounded(panel_of::<T>(i), mesh.node(operator.element(), i), Room::RoundedNodes)
-}
+impl Targets {
+    /// `operators` has that of each term of the `model`.
+    pub fn new<T: Real, V: Scalar<T>>(
+        model: &Model<'_, '_, T, V>,
+        operators: &[Operator<'_, '_, T, V>],
+        mesh: &Mesh<T>,
+        first: usize,
+        is_stiff: bool,
+    ) -> Result<Self> {
+        let components = model.components();
+        let mut moved = vec![Sides::both(false); (mesh.panels() - first) * components];
+        for (index, sides) in moved.iter_mut().enumerate() {
+            let (panel, i) = (first + index / components, index % components);
+            if model.lift(i).order > 0 || model.coupling.is_first_kind {
+                continue;
+            }
+            let own = &operators[model.terms_of(i)];
+            for side in Side::BOTH {
+                for operator in own {
+                    sides[side] = sides[side] || is_detached(operator, mesh, panel, side)?;
+                }
+                sides[side] = sides[side] && has_value_at(model, own, i, mesh.edge(panel, side).x);
+            }
+        }
+        Ok(Self { first, is_stiff, moved, components })
+    }
 
-/// The target of unknown `i`.
-pub(super) fn target<T: Real, V: Scalar<T>>(
-    operator: &Operator<'_, '_, T, V>,
-    u: &Polynomials<T, V>,
-    i: usize,
-) -> Result<Point<T>> {
-    let (mesh, panel) = (&u.mesh, panel_of::<T>(i));
-    for side in Side::BOTH {
-        if i % order::<T>() == side.pick(0, order::<T>() - 1)
-            && is_detached(operator, mesh, panel, side)?
-        {
-            return Ok(just_inside(mesh, panel, side, T::zero()));
+    pub fn has_moved(&self, i: usize, panel: usize, side: Side) -> bool {
+        self.moved[(panel - self.first) * self.components + i][side]
+    }
+
+    /// The point at which equation `i` holds for its place `q` on a `panel`. Where the type has the numbers it is one of
+    /// them, since f cannot be had elsewhere.
+    pub fn point<T: Real>(
+        &self,
+        places: &[T],
+        mesh: &Mesh<T>,
+        [i, panel, q]: [usize; 3],
+    ) -> Point<T> {
+        let is_outer = |&side: &Side| q == side.pick(0, places.len() - 1);
+        match Side::BOTH.into_iter().find(is_outer) {
+            Some(side) if self.has_moved(i, panel, side) => {
+                mesh.just_inside(panel, side, T::zero())
+            }
+            _ => mesh.rounded(panel, mesh.point(panel, places[q]), Room::RoundedNodes),
         }
     }
-    Ok(rounded_node(operator, mesh, i))
+}
+
+/// Whether equation `i`, whose terms have these `operators`, can be taken at `x`. Under a kernel such as 1/x, a Volterra
+/// integral does not vanish toward the lower limit, though it is empty there.
+pub(super) fn has_value_at<T: Real, V: Scalar<T>>(
+    model: &Model<'_, '_, T, V>,
+    operators: &[Operator<'_, '_, T, V>],
+    i: usize,
+    x: T,
+) -> bool {
+    let is_undefined = |Operator { problem, .. }: &Operator<'_, '_, T, V>| {
+        problem.is_volterra
+            && x == problem.range.0
+            && problem.kernel.is_linear()
+            && !problem.kernel.at(x, x).finite()
+    };
+    model.rhs(i, x).finite()
+        && model.coupling.coefficients_of(i).all(|(.., p)| p(x).finite())
+        && !operators.iter().any(is_undefined)
 }
 
 /// Whether a panel's rows fail to reach its edge on this `side`.
-pub(super) fn is_detached<T: Real, V: Scalar<T>>(
+fn is_detached<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
     mesh: &Mesh<T>,
     panel: usize,
     side: Side,
 ) -> Result<bool> {
     let (problem, edge) = (operator.problem, mesh.edge(panel, side).x);
-    if !problem.kernel.is_linear
+    if !problem.kernel.is_linear()
         || (problem.is_volterra && side == Side::High)
         || !mesh.has_room(panel, Room::Plenty)
     {
         return Ok(false);
     }
-    let x = outer_node(operator, mesh, panel, side).x;
+    let element: &Element<T> = operator.element();
+    let x = mesh.point(panel, element.nodes[side.pick(0, order::<T>() - 1)]).x;
     let points: [T; SAMPLES] =
         std::array::from_fn(|k| x + (edge - x) * T::of(0.99 / RATIO.powi(k as i32)));
     let mut values = [V::zero(); SAMPLES];
@@ -85,8 +127,10 @@ pub(super) fn is_detached<T: Real, V: Scalar<T>>(
             * problem.factor.map_or(T::one(), |factor| factor.at(distance).abs());
     }
     let mass = mass * T::of(RATIO.ln()) * problem.lambda.modulus();
-    let is_defined = || (problem.rhs)(edge).finite() && problem.kernel.at(edge, x).finite();
-    Ok(values[0].modulus() < highest * T::of(FALLEN) && mass > T::of(LEAST_MASS) && is_defined())
+    Ok(values[0].modulus() < highest * T::of(FALLEN)
+        && mass > T::of(LEAST_MASS)
+        && !operator.features.cancels_on_diagonal
+        && (problem.is_volterra || problem.kernel.at(edge, x).finite()))
 }
 
 #[cfg(test)]

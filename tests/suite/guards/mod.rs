@@ -5,6 +5,8 @@ mod catalogued;
 #[cfg(feature = "equations")]
 mod coupled;
 #[cfg(feature = "equations")]
+mod engine;
+#[cfg(feature = "equations")]
 mod equations;
 #[cfg(feature = "equations")]
 mod field;
