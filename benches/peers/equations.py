@@ -81,9 +81,10 @@ EXP_XT = Equation(
     0.5,
 )
 EQUATIONS = {
-    "exp-xt": (EXP_XT, 1),
-    "love-1": (love(1), 1),
-    "ewma-sas": (Equation(ewma_kernel, np.ones_like, 0, 3 * np.sqrt(0.25 / 1.75)), 1),
+    "exp-xt": (EXP_XT, 1.5),
+    "love-1": (love(1), 1.5),
+    "love-0.1": (love(0.1), 1.5),
+    "ewma-sas": (Equation(ewma_kernel, np.ones_like, 0, 3 * np.sqrt(0.25 / 1.75)), 1.5),
     "love-0.01": (love(0.01), 10),
 }
 

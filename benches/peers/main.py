@@ -15,6 +15,7 @@ GROUPS = [
     "integrals",
     "multiple",
     "equations",
+    "sweeps",
     "eigenvalues",
     "large",
     "coupled",

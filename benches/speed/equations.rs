@@ -6,7 +6,7 @@ use quasiquad::{Fredholm, IntegralOperator, Partition, Rule, Volterra};
 use crate::catalogue::equations::{Form, named};
 
 pub fn bench(criterion: &mut Criterion) {
-    for case in ["exp-xt", "love-1", "ewma-sas", "love-0.01"].map(named) {
+    for case in ["exp-xt", "love-1", "love-0.1", "ewma-sas", "love-0.01"].map(named) {
         let Form::Fredholm(kernel) = case.form else { unreachable!() };
         let equation = Fredholm::new(kernel, case.rhs, case.range.0, case.range.1)
             .lambda(case.lambda)
@@ -32,7 +32,11 @@ pub fn bench(criterion: &mut Criterion) {
         IntegralOperator::new(|x: f64, t: f64| (-(x - t).abs()).exp(), -1.0, 1.0).rel_tol(1e-10);
     criterion.bench_function("eigenvalues", |b| b.iter(|| exponential.spectrum(10).unwrap()));
 
-    for end in [100.0, 1000.0] {
+    let gaussian = IntegralOperator::new(|x: f64, t: f64| (-(x - t).powi(2)).exp(), -1.0, 1.0).rel_tol(1e-10);
+criterion.bench_function("five-eigenvalues", |b| b.iter(|| gaussian.spectrum(5).unwrap()));
+criterion.bench_function("determinant", |b| b.iter(|| gaussian.determinant(-1.0).unwrap()));
+
+for end in [100.0, 1000.0] {
         let oscillator = Volterra::new(|x: f64, t: f64| t - x, |_| 1.0, 0.0, end);
         criterion
             .bench_function(&format!("volterra-{end}"), |b| b.iter(|| oscillator.solve().unwrap()));

@@ -12,6 +12,7 @@ mod nystrom;
 mod operators;
 mod rules;
 mod samples;
+mod sweeps;
 
 fn main() {
     let mut criterion = Criterion::default()
@@ -25,6 +26,7 @@ fn main() {
     samples::bench(&mut criterion);
     equations::bench(&mut criterion);
     coupled::bench(&mut criterion);
+    sweeps::bench(&mut criterion);
     nystrom::bench(&mut criterion);
     criterion.final_summary();
 }
