@@ -71,7 +71,7 @@ impl<T: Real> Mesh<T> {
     pub fn no_wider_than(&self, share: T) -> Self {
         // The slack keeps a panel of just that width whole.
         let parts =
-            |panel: usize| (self.width(panel) / (self.extent * share)).as_f64() * (1.0 - 1e-3);
+            |panel: usize| (self.width(panel) / self.extent / share).as_f64() * (1.0 - 1e-3);
         self.cut_evenly(&|panel| parts(panel).ceil() as usize)
     }
 
@@ -82,11 +82,8 @@ impl<T: Real> Mesh<T> {
             let has_room = self.width(panel)
                 >= T::from_count(parts)
                     * narrowest_at(self.edges[panel].x.abs().larger(self.edges[panel + 1].x.abs()));
-            Vec::from_iter(
-                (1..parts)
-                    .filter(|_| has_room)
-                    .map(|part| Point::new(self.point(panel, place(part)).x)),
-            )
+            let inner = 1..if has_room { parts } else { 1 };
+            Vec::from_iter(inner.map(|part| Point::new(self.point(panel, place(part)).x)))
         };
         self.rebuilt(&split, &|_| false)
     }
