@@ -93,7 +93,9 @@ pub(super) fn estimate<T: Real, V: Scalar<T>>(
         sign,
         residuals: values.iter().zip(&fitted).map(|(&value, &fitted)| value - fitted).collect(),
         fitted,
-        noise: T::of(noise),
+        noise: Some(T::of(noise))
+            .filter(|noise| noise.is_finite())
+            .ok_or(Error::Unrepresentable { what: "the noise" })?,
         parameters: T::of(count),
         warnings,
     })
