@@ -12,7 +12,7 @@ use crate::real::{Real, Scalar};
 /// to the next. Each is solved for to the equation's tolerance.
 ///
 /// A right-hand side that the present mesh holds takes next to no calls to the kernel. Any other refines the mesh, which
-/// then serves those after it. So the last digits of a solution depend on those before.
+/// then serves those after it, until it has grown threefold. So the last digits of a solution depend on those before.
 ///
 /// ```
 /// use quasiquad::Fredholm;
@@ -49,6 +49,8 @@ impl<'a, T: Real, V: Scalar<T>> PreparedFredholm<'a, T, V> {
         if outcome.is_err() {
             // The mesh may have grown without bound for a right-hand side that nothing holds.
             self.cache = Cache::new();
+        } else {
+            self.cache.prune();
         }
         outcome
     }

@@ -135,10 +135,20 @@ fn a_prepared_operator_meets_the_tolerance_for_each_side_and_reuses_its_rows() {
         assert_agree(&u, &cold);
         calls.push((u.evaluations(), cold.evaluations()));
     }
-    assert!([1, 6].iter().all(|&k| 20 * calls[k].0 < calls[k].1), "{calls:?}");
+    assert!(20 * calls[1].0 < calls[1].1, "{calls:?}");
     assert_matches!(
         operator.solve(|x| 1.0 / x.abs().sqrt()).unwrap_err().cause(),
         Error::NonFiniteValue { .. }
     );
     assert_agree(&operator.solve(f64::cos).unwrap(), &equation(f64::cos).solve().unwrap());
+}
+
+#[test]
+fn a_moving_jump_does_not_fill_a_prepared_mesh() {
+    let mut operator = Fredholm::new(|_, _| 0.5, |_| 0.0, 0.0, 1.0).prepare();
+    for place in (1..40).map(|k| f64::from(k) / 41.0) {
+        let u = operator.solve(move |x| f64::from(x < place)).unwrap();
+        assert_near(u.eval(1.0), place, u.error());
+        assert!(u.unknowns() < 600, "{place}: {u:?}");
+    }
 }

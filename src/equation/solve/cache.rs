@@ -15,12 +15,18 @@ const KEPT_MESHES: usize = 2;
 /// side, and their errors count in full either way.
 const SLACK: f64 = 4.0;
 
+/// The mesh is dropped once `edges > MOST_GROWTH * those of a solve that started afresh`. Right-hand sides with a moving
+/// jump would otherwise each leave their own panels behind.
+const MOST_GROWTH: usize = 3;
+
 pub(crate) struct Cache<T, V> {
     features: OnceLock<KernelFeatures<T>>,
     /// The oldest first.
     meshes: Mutex<Vec<Arc<OnMesh<T, V>>>>,
     /// Those of the coarser mesh that the last solve ended with.
     edges: Mutex<Vec<Point<T>>>,
+    /// How many those were after the last solve that started without any.
+    fresh_edges: Option<usize>,
 }
 
 /// A row's plan and its weights.
@@ -41,7 +47,21 @@ fn locked<X>(mutex: &Mutex<X>) -> MutexGuard<'_, X> {
 
 impl<T: Real, V: Scalar<T>> Cache<T, V> {
     pub fn new() -> Self {
-        Self { features: OnceLock::new(), meshes: Mutex::default(), edges: Mutex::default() }
+        Self {
+            features: OnceLock::new(),
+            meshes: Mutex::default(),
+            edges: Mutex::default(),
+            fresh_edges: None,
+        }
+    }
+
+    /// Between two solves, forgets a mesh that has gathered too many panels.
+    pub fn prune(&mut self) {
+        let mut edges = locked(&self.edges);
+        if edges.len() > MOST_GROWTH * *self.fresh_edges.get_or_insert(edges.len()) {
+            edges.clear();
+            self.fresh_edges = None;
+        }
     }
 
     pub(super) fn features(
