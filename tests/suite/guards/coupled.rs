@@ -37,10 +37,11 @@ fn a_wave_that_dies_down_and_returns() {
         0.0,
         8000.0,
     );
-    let Ok(u) = equation.rel_tol(1e-3).max_unknowns(5000).solve() else { return };
-    assert!(
-        (u.eval(6126.0) - Complex64::new(15.0 * 20.42f64.sin(), 6126.0).exp()).norm() <= u.error()
-    );
+    let exact = Complex64::new(15.0 * 20.42f64.sin(), 6126.0).exp();
+    match equation.rel_tol(1e-3).max_unknowns(5000).solve() {
+        Ok(u) => assert!((u.eval(6126.0) - exact).norm() <= u.error()),
+        Err(failure) => assert_matches!(failure.cause(), Error::BudgetExhausted { .. }),
+    }
 }
 
 #[test]

@@ -240,9 +240,8 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
         for (j, check) in checks.iter().enumerate() {
             let (height, mut error) = (field.functions[j].height(panel..panel + 1), check.error());
             self.expected[j] = foreseen(self.expected[j], height, error);
-            let goal = pass
-                .goal(self.expected[j].larger(height))
-                .smaller(kept_in_sight(height, estimates[j].height));
+            let in_sight = kept_in_sight(height, estimates[j].height);
+            let goal = pass.goal(self.expected[j].larger(height)).smaller(in_sight);
             let mut is_noise = false;
             if error > goal * T::of(NOISY_USE) || model.coupling.is_first_kind {
                 let [first, second] = match &responses {
@@ -272,6 +271,10 @@ impl<T: Real, V: Scalar<T>> March<T, V> {
                 error.larger(if patience == Patience::Hasty { check.error() } else { T::zero() })
                     / goal.larger(T::min_positive_value());
             used = used.larger(if is_noise { share.smaller(T::of(NOISY_USE)) } else { share });
+            if !is_stiff && model.coupling.is_second_kind() && height > error {
+                // Noise is no reason to drop this panel. But a wider one would lose sight of a u that is still above it.
+                used = used.larger((error / in_sight).smaller(T::one()));
+            }
             errors.push(error);
         }
         if patience == Patience::Hasty
