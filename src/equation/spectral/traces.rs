@@ -89,6 +89,8 @@ pub(super) fn square_at<T: Real, V: Scalar<T>>(
     let effort = Effort {
         negligible: negligible(operator, 2) * T::of(INNER_SHARE) / reach(operator, x),
         tolerance: operator.tolerance * T::of(INNER_SHARE),
+        // Each sample is two calls.
+        budget: operator.effort().budget.min(operator.ration(usize::MAX).div_ceil(2)),
         ..operator.effort()
     };
     let product = |t: T| kernel.at(x, t) * kernel.at(t, x);
