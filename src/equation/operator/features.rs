@@ -38,6 +38,8 @@ pub(crate) struct KernelFeatures<T> {
     /// Whether the formula has been seen to have a value at t = x.
     pub has_diagonal: bool,
     pub ridges: Vec<Ridge<T>>,
+    /// Whether a pulse moves with x, away from the diagonal, so that each row must be scanned for it.
+    pub has_thin_ridge: bool,
     /// Whether the formula loses its digits toward t = x, where the kernel itself is smooth.
     pub cancels_on_diagonal: bool,
 }
@@ -54,6 +56,7 @@ impl<T: Real> KernelFeatures<T> {
             unresolved: T::infinity(),
             has_diagonal: false,
             ridges: Vec::new(),
+            has_thin_ridge: false,
             cancels_on_diagonal: false,
         }
     }

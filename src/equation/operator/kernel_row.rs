@@ -9,6 +9,7 @@ use super::diagonal::Mended;
 use super::offender::cuts_for_overlooked;
 use super::pieces::Ends;
 use super::plan::Plan;
+use super::pulses::{pulses_of, step_on};
 use super::sampling::{Allowance, Rough, Sampled, Sampler, factor_on};
 use super::{Operator, Ridge, survey_through_noise};
 use crate::adaptive::{Effort, Stretch, Survey};
@@ -28,6 +29,9 @@ const FIRST_SPACINGS: f64 = 16.0;
 /// Few rows of a far window are surveyed, so each is searched this many times as densely.
 const WINDOW_SEARCH_DENSITY: f64 = 4.0;
 
+/// The widest gap between the nodes of a panel is a tenth of it.
+const STEPS_PER_PANEL: f64 = 10.0;
+
 /// The kernel at one x.
 pub(super) struct Row<'r, 'p, 'a, T: 'static, V> {
     operator: &'r Operator<'p, 'a, T, V>,
@@ -38,6 +42,8 @@ pub(super) struct Row<'r, 'p, 'a, T: 'static, V> {
     /// Empty if the kernel is linear.
     pub u: &'r [Polynomials<T, V>],
     pub mended: Option<Box<Mended<T, V>>>,
+    /// Where it crosses thin ridges.
+    pulses: Vec<T>,
     /// The calls that the meter has not yet been told of.
     pub calls: Cell<usize>,
 }
@@ -59,7 +65,31 @@ impl<'r, 'p, 'a, T: Real, V: Scalar<T>> Row<'r, 'p, 'a, T, V> {
             .features
             .cancels_on_diagonal
             .then(|| Box::new(Mended::new(problem, &counted, x)));
-        Self { operator, target, x, mesh, u: &u[..problem.kernel.arity], mended, calls }
+        let u = &u[..problem.kernel.arity];
+        let mut row = Self { operator, target, x, mesh, u, mended, pulses: Vec::new(), calls };
+        if operator.features.has_thin_ridge {
+            row.pulses = row.scan();
+        }
+        row
+    }
+
+    /// The pulses that an even scan meets, unless the nodes lie as densely as its samples.
+    #[cold]
+    fn scan(&self) -> Vec<T> {
+        let (operator, mesh, range) = (self.operator, self.mesh, self.operator.problem.range);
+        let step = step_on(range);
+        if (0..mesh.panels()).all(|panel| mesh.width(panel) <= step * T::of(STEPS_PER_PANEL)) {
+            return Vec::new();
+        }
+        let end = if operator.ends_at_target(mesh) { self.x } else { mesh.end(Side::High).x };
+        let interval = [mesh.end(Side::Low).x, end];
+        let at = |t: T| {
+            let mut value = [V::zero()];
+            self.write(&[t], &mut value);
+            value[0]
+        };
+        let pulses = pulses_of(at, range, interval, operator.tolerance).into_iter();
+        pulses.filter(|&t| (t - self.x).abs() > step || operator.problem.factor.is_none()).collect()
     }
 
     #[inline]
@@ -129,8 +159,11 @@ impl<'r, 'p, 'a, T: Real, V: Scalar<T>> Row<'r, 'p, 'a, T, V> {
             let beside = self.x - T::of(SPACINGS_PAST_A_JUMP) * ulp(self.x);
             self.write(&[beside.larger(mesh.range.0)], &mut samples[own..=own]);
         }
-        let has_cuts =
-            operator.problem.break_points.len() + features.spots.len() + features.ridges.len() > 0;
+        let has_cuts = operator.problem.break_points.len()
+            + features.spots.len()
+            + features.ridges.len()
+            + self.pulses.len()
+            > 0;
         let cuts = if has_cuts { Vec::from_iter(self.known_cuts()) } else { Vec::new() };
         let sampler = Sampler {
             element: operator.element(),
@@ -163,7 +196,8 @@ impl<'r, 'p, 'a, T: Real, V: Scalar<T>> Row<'r, 'p, 'a, T, V> {
                 < self.mesh.width(self.mesh.locate(Point::new(t))))
             .then_some(t)
         });
-        self.operator.problem.break_points.iter().copied().chain(features.places()).chain(ridges)
+        let listed = self.operator.problem.break_points.iter().chain(&self.pulses).copied();
+        listed.chain(features.places()).chain(ridges)
     }
 
     fn survey(

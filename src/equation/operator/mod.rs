@@ -6,7 +6,8 @@
 //! on the nodes. That one [`Operator`] serves every kind of equation.
 //!
 //! [`noise`] keeps a survey from chasing a formula's rounding, and [`diagonal`] mends a formula that cancels at t = x.
-//! [`lines`] takes the kernel in other directions, for the scan that finds its [`features`]. [`meter`] counts all calls.
+//! [`lines`] takes the kernel in other directions, for the scan that finds its [`features`]. [`pulses`] scans a line evenly.
+//! [`meter`] counts all calls.
 //!
 //! On a large mesh, only a few rows of each [`far`] block are integrated. [`tiling`] makes a matrix of such blocks, and a
 //! [`cover`] takes them at any point, through their [`skeleton`]s. Eigenvalues and determinants need a [`balanced`] matrix.
@@ -29,6 +30,7 @@ mod nonlinear;
 mod offender;
 mod pieces;
 mod plan;
+pub(super) mod pulses;
 mod rows;
 mod sampling;
 mod sink;

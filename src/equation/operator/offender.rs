@@ -13,6 +13,9 @@ const OVERLOOKED: f64 = 100.0;
 /// It has not if a stretch ends within this share of the interval from the offender, as one does at a jump. That is the widest
 /// gap between two samples, and a half.
 const OFFENDER_MARGIN: f64 = 0.07;
+/// Where several samples are off, as on a narrow band, the offender may be none of them. So its interval is also cut into
+/// this many parts, whose samples lie closer than those that failed.
+const PARTS: usize = 8;
 /// Toward an offender at an end there are this many cuts, each at this share of the distance of the one before. The end sample
 /// of a survey's panel lies nearer than that share.
 const LAYER_CUTS: i32 = 3;
@@ -60,7 +63,8 @@ fn is_overlooked<T: Real, V>(
 fn cuts_at<T: Real>(&Offender { t, ends: [low, high], .. }: &Offender<T>) -> Vec<T> {
     let width = high - low;
     if (t - low).smaller(high - t) > width * T::of(LAYER_RATIO) {
-        return vec![t];
+        let inner = (1..PARTS).map(|k| low + width * T::from_count(k) / T::from_count(PARTS));
+        return inner.filter(|&cut| (cut - t).abs() > narrowest_at(t)).chain([t]).collect();
     }
     let inward = if t - low < high - t { width } else { -width };
     let offsets = (1..=LAYER_CUTS).map(|k| inward * T::of(LAYER_RATIO.powi(k)));

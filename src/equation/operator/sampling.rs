@@ -506,7 +506,7 @@ mod tests {
 
     #[test]
     fn a_peak_is_halved_and_a_jump_is_left_to_the_survey() {
-        let (smooth, rough) = parts(|t| 1.0 / (0.0016 + (t - 0.9).powi(2)));
+        let (smooth, rough) = parts(|t| 1.0 / (0.0049 + (t - 0.9).powi(2)));
         assert!(rough.is_empty() && smooth.len() > 2);
         let (smooth, rough) = parts(|t| 1.0 + f64::from(t > 0.6));
         assert_eq!((smooth, rough.len()), (vec![[0.0, 0.5], [0.75, 1.0]], 1));

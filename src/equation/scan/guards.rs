@@ -1,10 +1,10 @@
 //! Cheap tests of a kernel, at places that the nodes of a first mesh do not reach.
 //!
 //! A few rows and the diagonal are sampled twice as densely as those nodes lie. Geometric samples close in on the
-//! diagonal and on each limit, and one line across the square is scanned evenly. Whatever fails is handed on, so that the surveys start from it.
+//! diagonal and on each limit, and two lines across the square are scanned evenly. Whatever fails is handed on, so that the surveys start from it.
 
-use super::pulses::{edges_of, step_on};
 use crate::approx::Polynomials;
+use crate::equation::operator::pulses::{edges_of, pulse_at, step_on};
 use crate::equation::operator::{FEWEST_PANELS, Line, Offender, Operator, Ridge};
 use crate::error::Result;
 use crate::real::{Order, Real, Scalar};
@@ -18,6 +18,9 @@ const RATIO: f64 = 16.0;
 /// On a smooth kernel, each differs from the nearest by `RATIO` times less than the one before. There is a ridge if
 /// `deviation > RISE * deviation_before`, for both of the two before. One alone may be small by chance.
 const RISE: f64 = 2.0;
+
+/// Within this many steps of a scanned line's end, a feature is that of the limit or the diagonal.
+const END_STEPS: f64 = 16.0;
 
 /// What the rows and the diagonal have shown.
 pub(super) struct Findings<T> {
@@ -61,29 +64,44 @@ pub(super) fn sample_lines<T: Real, V: Scalar<T>>(
 pub(super) struct Crossing<T> {
     pub in_x: Offender<T>,
     pub in_t: Offender<T>,
+    /// Whether the feature is a pulse, and not the end of the line or a ridge on the diagonal.
+    pub is_pulse: bool,
 }
 
-/// Scans the anti-diagonal, which crosses every strip in x or in t and every ridge along a delay. A Volterra kernel
-/// has only half of it, and its last row is scanned instead. The range is finite.
+/// Scans the diagonal and the anti-diagonal, one of which crosses every straight strip. A Volterra kernel has only half
+/// of the latter, and its last row is scanned instead. The range is finite.
 pub(super) fn scan_across<T: Real, V: Scalar<T>>(
     operator: &Operator<'_, '_, T, V>,
 ) -> Result<Vec<Crossing<T>>> {
-    let (range @ (a, b), is_volterra) = (operator.problem.range, operator.problem.is_volterra);
-    let (step, middle, calls) = (step_on(range), a + (b - a) * T::of(0.5), std::cell::Cell::new(0));
-    let row_of = |t: T| if is_volterra { b - step * T::of(0.25) } else { b - (t - a) };
-    let kernel = |t: T| {
-        calls.set(calls.get() + 1);
-        operator.along(Line::Row(row_of(t)), t)
+    let (range @ (a, b), features) = (operator.problem.range, &operator.features);
+    let (step, middle) = (step_on(range), a + (b - a) * T::of(0.5));
+    // Each line is x = start + slope·(t − a), on an interval of t. One that meets the diagonal ends there, at its kink.
+    let mut lines = if operator.problem.is_volterra {
+        vec![(b - step * T::of(0.25), T::zero(), [a, b])]
+    } else {
+        vec![(b, -T::one(), [a, middle]), (b, -T::one(), [middle, b])]
     };
-    // A kink where the line meets the diagonal is no narrow feature.
-    let intervals = if is_volterra { vec![[a, b]] } else { vec![[a, middle], [middle, b]] };
-    let edges = edges_of(kernel, range, intervals.into_iter(), operator.tolerance);
-    operator.count(calls.get())?;
-    let offender = |t: T| Offender { t, ends: [t - step, t + step], error: T::infinity() };
-    Ok(edges
-        .into_iter()
-        .map(|t| Crossing { in_x: offender(row_of(t)), in_t: offender(t) })
-        .collect())
+    if features.has_diagonal && !features.cancels_on_diagonal {
+        lines.push((a, T::one(), [a, b]));
+    }
+    let mut crossings = Vec::new();
+    for (start, slope, interval) in lines {
+        let calls = std::cell::Cell::new(0);
+        let row_of = |t: T| if slope == T::one() { t } else { start + slope * (t - a) };
+        let kernel = |t: T| {
+            calls.set(calls.get() + 1);
+            operator.along(Line::Row(row_of(t)), t)
+        };
+        let offender = |t: T| Offender { t, ends: [t - step, t + step], error: T::infinity() };
+        let margin = step * T::of(END_STEPS);
+        for t in edges_of(kernel, range, [interval].into_iter(), operator.tolerance) {
+            let is_inside = interval[0] + margin < t && t < interval[1] - margin;
+            let is_pulse = is_inside && pulse_at(kernel, t, step, interval).is_some();
+            crossings.push(Crossing { in_x: offender(row_of(t)), in_t: offender(t), is_pulse });
+        }
+        operator.count(calls.get())?;
+    }
+    Ok(crossings)
 }
 
 /// Records the ridges that these `rows` have beside the diagonal or a limit. A sample at the very place shows most of

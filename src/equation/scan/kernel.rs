@@ -9,6 +9,7 @@ use super::guards::{Crossing, find_ridges, sample_lines, scan_across};
 use super::unit::unit_of;
 use crate::adaptive::{Stretch, Survey};
 use crate::approx::Mesh;
+use crate::equation::operator::pulses::pulses_of;
 use crate::equation::operator::{Line, Offender, Operator, Spot, diagonal};
 use crate::error::{Error, Result};
 use crate::real::{GOLDEN_SHARE, Order, Real, Scalar};
@@ -85,9 +86,11 @@ pub(crate) fn scan_kernel<T: Real, V: Scalar<T>>(
         is_empty: true,
     };
     scan.run(&offenders)?;
-    for crossing in crossings {
+    for crossing in &crossings {
         scan.follow_crossing(crossing)?;
     }
+    let has_thin_ridge =
+        !scan.is_busy && crossings.iter().any(|own| own.is_pulse && !scan.explains(own));
     let Scan { mut spots, row_mass, is_busy, is_empty, .. } = scan;
     if let Some(spot) = spots.first() {
         operator.features.unit = spot.width * T::of(CLEARANCE);
@@ -96,6 +99,7 @@ pub(crate) fn scan_kernel<T: Real, V: Scalar<T>>(
     }
     (operator.features.is_busy, operator.features.is_empty) = (is_busy, is_empty);
     (operator.features.spots, operator.features.row_mass) = (spots, row_mass);
+    operator.features.has_thin_ridge = has_thin_ridge;
     if is_busy {
         // Geometric samples of a wave rise and fall at random.
         operator.features.ridges.clear();
@@ -228,11 +232,11 @@ impl<T: Real, V: Scalar<T>> Scan<'_, '_, '_, T, V> {
     }
 
     /// What a `crossing` has met may be narrow in its row, in its column or in both.
-    fn follow_crossing(&mut self, Crossing { in_x, in_t }: Crossing<T>) -> Result<()> {
-        let width = in_t.ends[1] - in_t.ends[0];
-        if self.is_busy || [in_x.t, in_t.t].into_iter().any(|x| self.is_known(Spot { x, width })) {
+    fn follow_crossing(&mut self, crossing: &Crossing<T>) -> Result<()> {
+        if self.is_busy || self.explains(crossing) {
             return Ok(());
         }
+        let Crossing { in_x, in_t, .. } = *crossing;
         self.follow_row(in_x.t, &[in_t])?;
         if self.ridges < RIDGE_ROWS {
             let cuts = self.cuts.clone();
@@ -241,6 +245,16 @@ impl<T: Real, V: Scalar<T>> Scan<'_, '_, '_, T, V> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a `crossing` lies at a known spot or a break point.
+    fn explains(&self, Crossing { in_x, in_t, .. }: &Crossing<T>) -> bool {
+        let width = in_t.ends[1] - in_t.ends[0];
+        let is_near = |at: T, own: T| {
+            [in_x.t, in_t.t].iter().any(|&x| (x - at).abs() <= width.larger(own) * T::of(CLEARANCE))
+        };
+        self.spots.iter().any(|spot| is_near(spot.x, spot.width))
+            || self.operator.problem.break_points.iter().any(|&at| is_near(at, width))
     }
 
     fn settle(&mut self, spot: Spot<T>) -> Result<()> {
@@ -257,6 +271,26 @@ impl<T: Real, V: Scalar<T>> Scan<'_, '_, '_, T, V> {
             self.adopt(in_t, Line::Column, spot.x)?;
         }
         Ok(true)
+    }
+
+    /// Surveys a `line`, cut also at its pulses. One that missed a thin ridge would make its neighbour look like a spot.
+    fn survey_with_pulses(&self, line: Line<T>, cuts: &[T]) -> Result<Option<Survey<T, V>>> {
+        let (operator, mut cuts, range @ (a, b)) = (self.operator, cuts.to_vec(), self.mesh.range);
+        if self.mesh.is_finite() {
+            let interval = match line {
+                Line::Row(x) if operator.problem.is_volterra => [a, x],
+                Line::Column(t) if operator.problem.is_volterra => [t, b],
+                _ => [a, b],
+            };
+            let calls = std::cell::Cell::new(0);
+            let at = |s: T| {
+                calls.set(calls.get() + 1);
+                operator.along(line, s)
+            };
+            cuts.extend(pulses_of(at, range, interval, operator.tolerance));
+            operator.count(calls.get())?;
+        }
+        operator.survey_line(line, &cuts, LINE_SEARCH)
     }
 
     fn is_known(&self, spot: Spot<T>) -> bool {
@@ -277,9 +311,7 @@ impl<T: Real, V: Scalar<T>> Scan<'_, '_, '_, T, V> {
             let offset = spot.width * T::of(CLEARANCE * widths);
             let place =
                 [spot.x + offset, spot.x - offset].into_iter().find(|&x| low < x && x < high);
-            let found = place
-                .map(|x| self.operator.survey_line(line(x), &cuts, LINE_SEARCH))
-                .transpose()?;
+            let found = place.map(|x| self.survey_with_pulses(line(x), &cuts)).transpose()?;
             Ok::<_, Error>(found.flatten().filter(|found| found.fault.is_none()))
         };
         let [Some(own), Some(left), Some(right), Some(far_left), Some(far_right)] =

@@ -2,7 +2,7 @@
 //!
 //! [`kernel`] fills in the operator's [`KernelFeatures`](super::operator::KernelFeatures). It starts with the cheap
 //! [`guards`], and surveys lines only if those fail. On an infinite range it first finds the [`unit`](mod@unit) of length.
-//! [`rhs`] surveys the right-hand side and the coefficients, scans them for [`pulses`], and gives the first mesh.
+//! [`rhs`] surveys the right-hand side and the coefficients, scans them for pulses, and gives the first mesh.
 //!
 //! - A *spot* is a narrow place, in x or in t, at which the kernel differs from its surroundings.
 //! - A *checkpoint* is a place where the right-hand side is large. Testing the residual there keeps a narrow bump from
@@ -10,7 +10,7 @@
 
 mod guards;
 mod kernel;
-mod pulses;
+
 mod rhs;
 mod unit;
 

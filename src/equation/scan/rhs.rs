@@ -1,6 +1,6 @@
 //! The mesh to start from, with edges at the features of the right-hand side.
 
-use super::pulses::unseen_edges;
+use crate::equation::operator::pulses::unseen_edges;
 
 use super::kernel::cuts_of;
 use crate::adaptive::{Effort, Survey, survey_function};
@@ -157,6 +157,10 @@ fn survey_rhs<T: Real, V: Scalar<T>>(
                 ),
             ..
         }) => Err(refusal(x)),
+        Ok(found) => match found.features.iter().find(|&&x| rhs(x).modulus().is_infinite()) {
+            Some(x) => Err(refusal(x.as_f64())),
+            None => Ok(found),
+        },
         outcome => outcome,
     }
 }

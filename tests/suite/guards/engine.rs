@@ -125,3 +125,15 @@ fn a_noisy_or_subnormal_right_hand_side_puts_the_tolerance_out_of_reach() {
         }
     }
 }
+
+#[test]
+fn a_range_of_one_subnormal_step_ends_at_once() {
+    let outcome = Fredholm::new(|_, _| 1.0, |_| 3.0, 0.0, 5e-324).solve();
+    assert!(outcome.ok().is_none_or(|u| u.eval(0.0) == 3.0));
+}
+
+#[test]
+fn a_right_hand_side_with_a_pole_inside_the_range_is_refused() {
+    let outcome = Fredholm::new(|_, _| 0.1, |x: f64| x.abs().sqrt().recip(), -1.0, 2.0).solve();
+    assert_matches!(outcome.unwrap_err().cause(), Error::NonFiniteValue { x: 0.0, .. });
+}
