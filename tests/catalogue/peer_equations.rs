@@ -83,7 +83,7 @@ pub fn all() -> Vec<(&'static str, Equation)> {
         ("thin-start-1000", Equation::FirstKind(FirstKind::volterra(|x, t| exp(-1000.0 * (x - t)), |x| -expm1(-1000.0 * x) / 1000.0 + 0.0001 * (exp(-1000.0 * x) - exp(-1000000.0 * x)) / 999000.0, 0.0, 1.0))),
         ("voltammetry-cycle", Equation::FirstKind(FirstKind::volterra(|_, _| 1.0, |x| 1.0 / (1.0 + exp(10.0 - fmin(x, 36.0 - x))) - 1.0 / (1.0 + exp(10.0)), 0.0, 36.0).singularity(Power(0.5)))),
         ("rubin-velocity", Equation::System(System::volterra(1, 0.0, 200.0).kernel(0, 0, |x, t| -2.0 * j1(2.0 * (x - t)) / (x - t)).coefficient(0, 0, 1, |_| 1.0).condition(Condition::value(0.0, 1.0)))),
-        ("double-layer-2", Equation::Fredholm(Fredholm::new(|x, t| ((2.0 * cos(t) - 2.0 * cos(x)) * 1.0 * cos(t) + (1.0 * sin(t) - 1.0 * sin(x)) * 2.0 * sin(t)) / (square(2.0 * cos(t) - 2.0 * cos(x)) + square(1.0 * sin(t) - 1.0 * sin(x))), |x| cos(x), 0.0, 2.0 * PI).lambda(-1.0 / PI))),
+        ("double-layer-2", Equation::Fredholm(Fredholm::new(|x, t| ((2.0 * cos(t) - 2.0 * cos(x)) * 1.0 * cos(t) + (1.0 * sin(t) - 1.0 * sin(x)) * 2.0 * sin(t)) / (square(2.0 * cos(t) - 2.0 * cos(x)) + square(1.0 * sin(t) - 1.0 * sin(x))), cos, 0.0, 2.0 * PI).lambda(-1.0 / PI))),
         // after a public report
         ("fp-line-0.1-0.25", Equation::Volterra(Volterra::new(|x, t| (0.25 - (0.1 + 0.25 * x - (0.1 + 0.25 * t)) / (x - t)) * exp(-square(0.1 + 0.25 * x - (0.1 + 0.25 * t)) / (2.0 * (x - t))) / sqrt(2.0 * PI), |x| ((0.1 + 0.25 * x) / x - 0.25) * exp(-square(0.1 + 0.25 * x) / (2.0 * x)) / sqrt(2.0 * PI * x), 0.0, 4.0).singularity(Power(0.5)))),
         // after a public report

@@ -218,15 +218,15 @@ impl<T: Real> Layer<T> {
         }
         if let Some(factor) = self.factor {
             let gap = if is_above { low.minus(target) } else { target.minus(high) };
-            for q in 0..count {
+            for (q, weight) in weights[..count].iter_mut().enumerate() {
                 let outward = if is_above { q } else { count - 1 - q };
                 let length = radius + radius;
-                weights[q] = match factor {
+                *weight = match factor {
                     _ if gap > T::zero() => {
-                        weights[q] * factor.at(gap + radius * (T::one() + element.nodes[outward]))
+                        *weight * factor.at(gap + radius * (T::one() + element.nodes[outward]))
                     }
                     Singularity::Log => {
-                        length * self.product_weights[outward] + weights[q] * length.ln()
+                        length * self.product_weights[outward] + *weight * length.ln()
                     }
                     Singularity::Power(_) => {
                         length * factor.at(length) * self.product_weights[outward]

@@ -49,8 +49,10 @@ pub(crate) struct Tiled<T, V> {
 pub(crate) struct Layout<T, V> {
     leaves: Vec<Leaf>,
     /// With each term's share at the u that was tiled along. They are the first tiles.
-    far: Vec<(Arc<Skeleton<T, V>>, Vec<V>)>,
+    far: Vec<WithShares<T, V>>,
 }
+
+type WithShares<T, V> = (Arc<Skeleton<T, V>>, Vec<V>);
 
 #[derive(Clone)]
 struct Leaf {

@@ -20,6 +20,9 @@ use crate::real::{Order, Real, Scalar, max_modulus};
 /// A row takes as long as this many entries, beside its own.
 const ROW_COST: usize = 48;
 
+type RowsAndTargets<T, V> = (Vec<Row<T, V>>, Vec<Point<T>>);
+type WithCorrection<T, V> = (Arc<Factorized<T, V>>, Vec<V>);
+
 pub(super) struct Equations<'e, T: Real, V> {
     pub model: &'e Model<'e, 'e, T, V>,
     /// One for each term.
@@ -217,10 +220,7 @@ impl<T: Real, V: Scalar<T>> Equations<'_, T, V> {
     }
 
     /// The rows of a scalar equation without their integrals, and their targets.
-    pub fn outside_integrals(
-        &self,
-        rows: &Rows<'_, T, V>,
-    ) -> Result<(Vec<Row<T, V>>, Vec<Point<T>>)> {
+    pub fn outside_integrals(&self, rows: &Rows<'_, T, V>) -> Result<RowsAndTargets<T, V>> {
         let take = |r: usize| {
             let (panel, q) = (panel_of::<T>(r), r % order::<T>());
             let point = self.targets.point(self.places(0), rows.mesh(), [0, panel, q]);
@@ -267,7 +267,7 @@ impl<T: Real, V: Scalar<T>> Equations<'_, T, V> {
     }
 
     /// Makes the `assembled` equations ready to be solved, and solves them for their residuals.
-    pub fn factorize(&self, assembled: Assembled<T, V>) -> Result<(Arc<Factorized<T, V>>, Vec<V>)> {
+    pub fn factorize(&self, assembled: Assembled<T, V>) -> Result<WithCorrection<T, V>> {
         let side = assembled.scaled_residuals();
         let Assembled { products, rows, owners, units, decay, layout } = assembled;
         let may_iterate = self.model.coupling.coefficients.is_empty() && self.past.is_none();
