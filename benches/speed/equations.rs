@@ -32,11 +32,12 @@ pub fn bench(criterion: &mut Criterion) {
         IntegralOperator::new(|x: f64, t: f64| (-(x - t).abs()).exp(), -1.0, 1.0).rel_tol(1e-10);
     criterion.bench_function("eigenvalues", |b| b.iter(|| exponential.spectrum(10).unwrap()));
 
-    let gaussian = IntegralOperator::new(|x: f64, t: f64| (-(x - t).powi(2)).exp(), -1.0, 1.0).rel_tol(1e-10);
-criterion.bench_function("five-eigenvalues", |b| b.iter(|| gaussian.spectrum(5).unwrap()));
-criterion.bench_function("determinant", |b| b.iter(|| gaussian.determinant(-1.0).unwrap()));
+    let gaussian =
+        IntegralOperator::new(|x: f64, t: f64| (-(x - t).powi(2)).exp(), -1.0, 1.0).rel_tol(1e-10);
+    criterion.bench_function("five-eigenvalues", |b| b.iter(|| gaussian.spectrum(5).unwrap()));
+    criterion.bench_function("determinant", |b| b.iter(|| gaussian.determinant(-1.0).unwrap()));
 
-for end in [100.0, 1000.0] {
+    for end in [100.0, 1000.0] {
         let oscillator = Volterra::new(|x: f64, t: f64| t - x, |_| 1.0, 0.0, end);
         criterion
             .bench_function(&format!("volterra-{end}"), |b| b.iter(|| oscillator.solve().unwrap()));

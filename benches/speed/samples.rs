@@ -5,12 +5,14 @@ use quasiquad::{Interpolant, Samples};
 
 use crate::operators::jittered;
 
+type Law = fn(f64) -> f64;
+
 /// A million evaluations at scattered points, of a table that follows a law in logarithmic axes or in none.
 fn evaluation(criterion: &mut Criterion) {
     let points = Vec::from_iter(
         (0..1_000_000).map(|i| 1.1 + 0.8 * (f64::from(i) * 0.618_033_988_749).fract()),
     );
-    let laws: [(&str, fn(f64) -> f64); 2] =
+    let laws: [(&str, Law); 2] =
         [("wave", |x| (5.0 * x).sin()), ("planck", |x| x.powi(3) / (9.0 * x).exp_m1())];
     for (count, (law, f)) in
         [21, 1000, 1_000_000].into_iter().flat_map(|count| laws.map(|law| (count, law)))
